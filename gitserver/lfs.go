@@ -102,7 +102,7 @@ func (s *Server) authorizeObjects(ctx context.Context, actor access.Actor, comma
 		return t, refusal
 	}
 	owner, name, _ := splitPath(path)
-	repo, own, err := s.core.Repos.BeingCreated(ctx, actor, owner, name)
+	repo, own, err := s.core.Repos.FindProvisional(ctx, actor, owner, name)
 	if err == nil && !own {
 		err = refusal
 	}
@@ -118,7 +118,7 @@ func (s *Server) lfsPut(w http.ResponseWriter, r *http.Request, path string, obj
 	if t.exists() {
 		err = s.core.LFS.Put(r.Context(), t.repo, object, content)
 	} else {
-		err = s.core.LFS.PutAhead(r.Context(), t.owner, t.name, object, content)
+		err = s.core.LFS.PutBeforeCreate(r.Context(), t.owner, t.name, object, content)
 	}
 	if err == nil {
 		w.WriteHeader(http.StatusOK)

@@ -62,7 +62,7 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 	if err != nil {
 		return err
 	}
-	if err := admission.Work(r.Context()); err != nil {
+	if err := admission.AcquireWorkSlot(r.Context()); err != nil {
 		return err
 	}
 	// Count the response against the memory limit. It repeats the credential for each object, and encoding copies it.
@@ -71,7 +71,7 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 	}
 	uploading, find := request.Operation == lfsUpload, s.core.LFS.Visible
 	if uploading {
-		find = s.core.LFS.Whole
+		find = s.core.LFS.Intact
 	}
 	var held map[lfs.Object]bool
 	if t.exists() {
@@ -89,7 +89,7 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 		case uploading:
 			refusal = s.core.LFS.CheckUpload(object)
 		case !held[object]:
-			refusal = lfs.Missing(t.repo)
+			refusal = lfs.NotFound(t.repo)
 		}
 		if refusal != nil {
 			response.Objects[i].Error = newLFSError(errs.Explain(refusal))
@@ -98,7 +98,7 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 		href := fmt.Sprintf("%s/objects/%s?size=%d", s.lfsURL(t), object.OID, object.Size)
 		response.Objects[i].Actions = map[string]lfsAction{request.Operation: newLFSAction(href, r.Header.Get("Authorization"), expires)}
 	}
-	admission.Pause(r.Context())
+	admission.YieldWorkSlot(r.Context())
 	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(s.stallTimeout()))
 	writeLFSResponse(w, http.StatusOK, response)
 	return nil
@@ -122,7 +122,7 @@ func (s *Server) receiveBatch(w http.ResponseWriter, r *http.Request) (request b
 	if err := admission.Admit(r.Context(), actor); err != nil {
 		return request, err
 	}
-	err = admission.Receive(r.Context(), s.core.Limits.RequestBytes, func() (err error) {
+	err = admission.ReadInput(r.Context(), s.core.Limits.RequestBytes, func() (err error) {
 		request, err = s.readBatch(w, r)
 		return err
 	})

@@ -149,7 +149,7 @@ func TestLFSContentGoesOnlyWhenNothingNeedsIt(t *testing.T) {
 	ctx, ada, bob := t.Context(), s.repo.Actor, s.User("bob", "acme")
 	collectTomorrow := func() {
 		s.Exec(`UPDATE lfs_contents SET upload_began_at = upload_began_at - interval '25 hours'`)
-		fixture.OK(t, s.LFS.Collect(ctx))
+		fixture.OK(t, s.LFS.CollectGarbage(ctx))
 	}
 	shared, early := objectOf("shared"), objectOf("early")
 	s.expect(s.transfer(http.MethodPut, "acme/api", shared, "shared"), 200, "")
@@ -170,7 +170,7 @@ func TestLFSContentGoesOnlyWhenNothingNeedsIt(t *testing.T) {
 	done := make(chan error, 1)
 	go func() { done <- s.LFS.Put(ctx, bobs, shared, body) }()
 	fixture.Must(io.WriteString(send, "sha"))(t)
-	fixture.OK(t, s.LFS.Collect(ctx))
+	fixture.OK(t, s.LFS.CollectGarbage(ctx))
 	fixture.Must(io.WriteString(send, "red"))(t)
 	fixture.OK(t, send.Close())
 	fixture.OK(t, <-done)

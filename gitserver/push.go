@@ -17,9 +17,9 @@ import (
 // advertisePush lists the refs for a client that is about to push. A repository that the push will create has none.
 func (s *Server) advertisePush(ctx context.Context, t target, exchange git.Exchange) error {
 	if t.exists() {
-		return reachability.Folder(s.core.Git, t.repo).AdvertisePush(ctx, exchange)
+		return reachability.GitRepo(s.core.Git, t.repo).AdvertisePush(ctx, exchange)
 	}
-	blank, err := s.core.Git.Blank(ctx)
+	blank, err := s.core.Git.EmptyRepo(ctx)
 	if err != nil {
 		return err
 	}
@@ -42,7 +42,7 @@ func (s *Server) receive(ctx context.Context, t target, exchange git.Exchange) (
 		return s.receivePack(ctx, push, exchange)
 	}
 	// Some unreachable objects are hidden from this pusher. The screen stops a push that would make one of them reachable.
-	screen := s.core.Git.Repo(push.Repo.ID).ScreenPush(ctx, exchange.In, push.MaxPackBytes())
+	screen := s.core.Git.Repo(push.Repo.ID).ValidatePush(ctx, exchange.In, push.MaxPackBytes())
 	exchange.In = screen
 	err = s.receivePack(ctx, push, exchange)
 	refusal := screen.Close()

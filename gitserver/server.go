@@ -100,7 +100,7 @@ func (s *Server) find(ctx context.Context, actor access.Actor, command, ownerNam
 	repo, err := s.core.Repos.Resolve(ctx, actor, ownerName, name)
 	switch {
 	case command == receivePack && errs.Is(err, models.CodeNotFound):
-		owner, err := s.core.Repos.Vacancy(ctx, actor, ownerName, name)
+		owner, err := s.core.Repos.OwnerForPushCreate(ctx, actor, ownerName, name)
 		return target{command: command, owner: owner, name: name}, err
 	case command == receivePack && err == nil:
 		err = refs.CheckBegin(repo)
@@ -136,9 +136,9 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (er
 	defer stop()
 	switch t.command {
 	case uploadPack:
-		return reachability.Folder(s.core.Git, t.repo).Admitting(admit).UploadPack(ctx, exchange, s.packs)
+		return reachability.GitRepo(s.core.Git, t.repo).WithAdmission(admit).UploadPack(ctx, exchange, s.packs)
 	case uploadArchive:
-		return reachability.Folder(s.core.Git, t.repo).UploadArchive(ctx, exchange)
+		return reachability.GitRepo(s.core.Git, t.repo).UploadArchive(ctx, exchange)
 	}
 	if exchange.Mode == git.Advertise {
 		return s.advertisePush(ctx, t, exchange)
@@ -151,7 +151,7 @@ func (s *Server) admitProcess(ctx context.Context, actor access.Actor) (release 
 	waiting, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	defer context.AfterFunc(s.transfers.closing, func() { cancel(shutdownError()) })()
-	release, err = s.core.Admission.GitProcess(waiting, actor)
+	release, err = s.core.Admission.AcquireGitProcess(waiting, actor)
 	return release, explainBusy(actor, err)
 }
 
@@ -167,7 +167,7 @@ func explainBusy(actor access.Actor, err error) error {
 	return models.Unavailable("%s", err)
 }
 
-func (s *Server) stallTimeout() time.Duration { return s.core.Limits.Stall() }
+func (s *Server) stallTimeout() time.Duration { return s.core.Limits.StallTimeout() }
 
 // recordMetrics counts and times one run of git. A push that a hook refuses counts as "ok", since git itself succeeds.
 func (s *Server) recordMetrics(start time.Time, command string, mode git.Mode, err error) {

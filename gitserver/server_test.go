@@ -108,7 +108,7 @@ func (s *scene) quarantines() int {
 // expectReleased checks that a failed push has left nothing behind, and has freed its slot.
 func (s *scene) expectReleased() {
 	s.t.Helper()
-	harness.Eventually(s.t, "git is gone", func() bool { return !fixture.Must(s.Git.Repo(s.repo.ID).Writing())(s.t) })
+	harness.Eventually(s.t, "git is gone", func() bool { return !fixture.Must(s.Git.Repo(s.repo.ID).HasActiveWrite())(s.t) })
 	s.work.Git("push", "origin", "main")
 	fixture.Equal(s.t, s.quarantines(), 0)
 }
@@ -273,5 +273,5 @@ func TestABranchThatIsBeingDeletedStopsNoOtherWrite(t *testing.T) {
 	s.work.Git("commit", "--allow-empty", "-m", "Second")
 	s.work.Git("push", "origin", "main")
 	fixture.OK(t, folder.Repack(t.Context()))
-	fixture.OK(t, other.Take(t.Context(), folder, git.ID(s.work.Git("rev-parse", "main"))))
+	fixture.OK(t, other.CopyCommit(t.Context(), folder, git.ID(s.work.Git("rev-parse", "main"))))
 }

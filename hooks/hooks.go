@@ -45,12 +45,12 @@ func Receive(ctx context.Context, services *core.Services, push *refs.Push, exch
 	}
 	r := &receiver{
 		core: services, push: push, folder: services.Git.Repo(push.Repo.ID),
-		overHTTP: exchange.Mode != git.Whole, findings: git.NewFindings(),
+		overHTTP: exchange.Mode != git.FullSession, findings: git.NewFindings(),
 	}
 	r.flush = sync.OnceValue(func() error { return r.flushAccepted(ctx) })
 	var answering sync.WaitGroup
 	answering.Go(func() { r.answerHooks(ctx, ours) })
-	err = push.Write.ReceivePack(ctx, exchange, git.Receiving{
+	err = push.Write.ReceivePack(ctx, exchange, git.ReceiveOptions{
 		Socket: theirs, MaxPackBytes: push.MaxPackBytes(), Findings: r.findings, Explain: r.explainFault, BeforeReport: r.flush,
 	})
 	_, _ = theirs.Close(), ours.Close()

@@ -103,7 +103,7 @@ func enqueue(ctx context.Context, client *asynq.Client, wakeUp outbox.WakeUp) er
 // work runs the queue's workers until ctx is cancelled.
 func (r *Runner) work(ctx context.Context, queue queue) error {
 	// Mail that is only written to a folder need not wait for the end of a pause.
-	if queue.name == outbox.Mail && r.Mail.ReachesPeople() {
+	if queue.name == outbox.Mail && r.Mail.HasSMTP() {
 		r.waitWhilePaused(ctx)
 	}
 	if ctx.Err() != nil {
@@ -153,7 +153,7 @@ func (r *Runner) runJob(ctx context.Context, queue queue, id int64) {
 	ctx, cancel := context.WithTimeout(ctx, queue.timeout)
 	defer cancel()
 	err := r.handle(ctx, outbox.WakeUp{ID: id, Queue: queue.name})
-	if later, ok := errors.AsType[*outbox.Later](err); err != nil && (!ok || !later.Routine) {
+	if later, ok := errors.AsType[*outbox.RetryLater](err); err != nil && (!ok || !later.Routine) {
 		r.Log.WarnContext(ctx, "event not handled", "event", id, "error", err)
 	}
 }

@@ -122,8 +122,8 @@ func (l *Limits) All() []Limit {
 	}
 }
 
-// Stall is how long a transfer may go without the client sending or receiving any data.
-func (l *Limits) Stall() time.Duration { return time.Duration(l.GitStallSeconds) * time.Second }
+// StallTimeout is how long a transfer may go without the client sending or receiving any data.
+func (l *Limits) StallTimeout() time.Duration { return time.Duration(l.GitStallSeconds) * time.Second }
 
 func (l *Limits) PushWait() time.Duration { return milliseconds(l.PushWaitMilliseconds) }
 

@@ -57,5 +57,5 @@ const (
 	Commented        Verdict = "commented"
 )
 
-// Judges reports whether the verdict approves or requests changes, and so can allow or block a merge.
-func (v Verdict) Judges() bool { return v == Approved || v == ChangesRequested }
+// IsDecisive reports whether the verdict approves or requests changes, and so can allow or block a merge.
+func (v Verdict) IsDecisive() bool { return v == Approved || v == ChangesRequested }

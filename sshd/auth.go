@@ -48,7 +48,7 @@ func (c *connection) configure(ctx ssh.Context) *gossh.ServerConfig {
 			if err != nil {
 				return nil, err
 			}
-			c.identity = identity{key: key, signup: conn.User() == cli.SignupLogin, client: admission.Visitor(c.address())}
+			c.identity = identity{key: key, signup: conn.User() == cli.SignupLogin, client: admission.Anonymous(c.address())}
 			if owner, known := c.handshake.owners[key.Fingerprint]; known {
 				c.identity.client = owner
 			}

@@ -25,7 +25,7 @@ func (c *connection) serveChannel(_ *ssh.Server, conn *gossh.ServerConn, channel
 		_ = channel.Reject(gossh.ResourceShortage, "too many commands at once on one connection")
 		return
 	}
-	release, err := c.server.config.Services.Admission.Session(connCtx, c.identity.client)
+	release, err := c.server.config.Services.Admission.AcquireSession(connCtx, c.identity.client)
 	if err != nil {
 		_ = channel.Reject(gossh.ResourceShortage, errs.Explain(err).Message)
 		return

@@ -34,7 +34,7 @@ func (c *connection) serveSession(ctx context.Context, session ssh.Session) {
 	defer s.recoverPanic()
 	ctx, _ = logs.NewRequest(ctx)
 	v := &sessionRecord{start: time.Now(), client: session.RemoteAddr().String()}
-	ctx, ticket := s.config.Services.Admission.NewTicket(ctx, c.address())
+	ctx, ticket := s.config.Services.Admission.StartRequest(ctx, c.address())
 	defer ticket.Close()
 	session = timeoutSession{session, c, ticket}
 	out := output.New(session, session.Stderr(), terminalOf(session))
@@ -54,7 +54,7 @@ func (c *connection) serveSession(ctx context.Context, session ssh.Session) {
 	}
 }
 
-func (c *connection) run(ctx context.Context, session ssh.Session, ticket *admission.Ticket, out *output.Printer, v *sessionRecord) (err error) {
+func (c *connection) run(ctx context.Context, session ssh.Session, ticket *admission.Request, out *output.Printer, v *sessionRecord) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
@@ -62,7 +62,7 @@ func (c *connection) run(ctx context.Context, session ssh.Session, ticket *admis
 	}()
 	request := cli.Request{
 		Line: session.RawCommand(), Key: c.identity.key, IsSignup: c.identity.signup, ClientRepo: sessionEnv(session, envRepo),
-		From: c.address(), Stdin: ticket.Input(ctx, session), Out: out, Stopping: c.server.accepting.Done(),
+		From: c.address(), Stdin: ticket.WrapInput(ctx, session), Out: out, Stopping: c.server.accepting.Done(),
 		OnCommand: func(command string) { v.command = command },
 	}
 	if !request.IsSignup {
@@ -81,7 +81,7 @@ func (c *connection) run(ctx context.Context, session ssh.Session, ticket *admis
 		v.command, v.repo = transfer.Command, fmt.Sprintf("%.150s", transfer.Path)
 		return c.server.serveGit(ctx, session, transfer)
 	}
-	if err := admission.Work(ctx); err != nil {
+	if err := admission.AcquireWorkSlot(ctx); err != nil {
 		return err
 	}
 	return c.server.commands.Run(ctx, request)

@@ -15,7 +15,7 @@ type timeoutSession struct {
 	ssh.Session
 
 	connection *connection
-	ticket     *admission.Ticket
+	ticket     *admission.Request
 }
 
 func (s timeoutSession) Write(p []byte) (int, error) { return s.write(s.Session, p) }
@@ -31,7 +31,7 @@ type timeoutStderr struct {
 func (s timeoutStderr) Write(p []byte) (int, error) { return s.session.write(s.ReadWriter, p) }
 
 func (s timeoutSession) write(stream io.Writer, p []byte) (int, error) {
-	s.ticket.Answering()
-	defer time.AfterFunc(s.connection.server.config.Services.Limits.Stall(), s.connection.disconnect).Stop()
+	s.ticket.ReleaseWorkSlot()
+	defer time.AfterFunc(s.connection.server.config.Services.Limits.StallTimeout(), s.connection.disconnect).Stop()
 	return stream.Write(p)
 }

@@ -60,7 +60,7 @@ func TestBodyLimit(t *testing.T) {
 
 func TestOnlyTrustedProxiesNameTheClient(t *testing.T) {
 	s := newSite(t)
-	s.router.Get("/static/client", func(c *pages.Request) error { return models.Conflict("[%s]", c.Client()) })
+	s.router.Get("/static/client", func(c *pages.Request) error { return models.Conflict("[%s]", c.ClientAddress()) })
 	for peer, want := range map[string]string{"198.51.100.7:999": "[203.0.113.9]", "192.0.2.1:999": "[192.0.2.1]"} {
 		request, response := httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/static/client", nil), httptest.NewRecorder()
 		request.RemoteAddr = peer

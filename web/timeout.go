@@ -15,11 +15,11 @@ const minBytesPerSecond = models.KiB
 
 // limitRequests gives each request its admission ticket, and times out a client that stops sending the body or reading the response.
 func limitRequests(config Config) func(http.Handler) http.Handler {
-	patience := min(time.Minute, config.Services.Limits.Stall())
+	patience := min(time.Minute, config.Services.Limits.StallTimeout())
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			address, _, _ := net.SplitHostPort(r.RemoteAddr)
-			ctx, ticket := config.Services.Admission.NewTicket(r.Context(), address)
+			ctx, ticket := config.Services.Admission.StartRequest(r.Context(), address)
 			defer ticket.Close()
 			r = r.WithContext(ctx)
 			control, due := http.NewResponseController(w), time.Now().Add(patience)
@@ -43,11 +43,11 @@ type timeoutWriter struct {
 
 	control *http.ResponseController
 	timeout time.Duration
-	ticket  *admission.Ticket
+	ticket  *admission.Request
 }
 
 func (a timeoutWriter) Write(p []byte) (int, error) {
-	a.ticket.Answering()
+	a.ticket.ReleaseWorkSlot()
 	_ = a.control.SetWriteDeadline(time.Now().Add(a.timeout))
 	return a.ResponseWriter.Write(p)
 }

@@ -19,7 +19,7 @@ func adminOrgListCommand() *cobra.Command {
 		Use: "list", Short: "List the organizations: name, members, repositories, state", Args: arguments(),
 		RunE: withServices(func(ctx context.Context, services *core.Services, out io.Writer, _ []string) error {
 			return printAll(out, func(page paging.Page) (paging.List[orgs.Summary], error) {
-				return services.Orgs.All(ctx, access.Operator(), "", page)
+				return services.Orgs.List(ctx, access.Operator(), "", page)
 			}, func(org orgs.Summary) []string {
 				state := either(org.DeletedAt.IsZero(), either(org.Suspended(), "suspended", "active"), "deleted")
 				return []string{org.Slug, fmt.Sprint(org.Members), fmt.Sprint(org.Repos), state}
@@ -43,7 +43,7 @@ func adminOrgSuspendCommand(suspend bool) *cobra.Command {
 }
 
 func adminOrgRestoreCommand() *cobra.Command {
-	var restoration orgs.Restoration
+	var restoration orgs.RestoreRequest
 	cmd := &cobra.Command{
 		Use: "restore SLUG", Short: "Bring back an organization that was deleted in the last 30 days", Args: arguments("SLUG"),
 		RunE: withServices(func(ctx context.Context, services *core.Services, out io.Writer, args []string) error {

@@ -24,7 +24,7 @@ func adminUserListCommand() *cobra.Command {
 		Use: "list", Short: "List the accounts: name, address, home organization, role, state", Args: arguments(),
 		RunE: withServices(func(ctx context.Context, services *core.Services, out io.Writer, _ []string) error {
 			return printAll(out, func(page paging.Page) (paging.List[accounts.Summary], error) {
-				return services.Accounts.All(ctx, access.Operator(), "", page)
+				return services.Accounts.List(ctx, access.Operator(), "", page)
 			}, func(user accounts.Summary) []string {
 				return []string{user.Login, user.Email, user.Home, either(user.Admin, "admin", "user"), either(user.Suspended(), "suspended", "active")}
 			})
@@ -51,7 +51,7 @@ func adminUserSuspendCommand(suspend bool) *cobra.Command {
 }
 
 func adminUserResetPasswordCommand() *cobra.Command {
-	var rescue accounts.Rescue
+	var rescue accounts.AdminReset
 	var passwordStdin bool
 	cmd := &cobra.Command{
 		Use: "reset-password NAME", Short: "Print a link with which someone chooses a new password, or set one", Args: arguments("NAME"),
@@ -63,7 +63,7 @@ func adminUserResetPasswordCommand() *cobra.Command {
 		},
 	}
 	cmd.RunE = withServices(func(ctx context.Context, services *core.Services, out io.Writer, args []string) error {
-		link, err := services.Accounts.Rescue(ctx, access.Operator(), args[0], rescue)
+		link, err := services.Accounts.AdminResetPassword(ctx, access.Operator(), args[0], rescue)
 		if err != nil {
 			return err
 		}

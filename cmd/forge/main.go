@@ -22,7 +22,7 @@ import (
 
 func main() {
 	if len(os.Args) == 2 && os.Args[1] == jq.WorkerCommand {
-		os.Exit(jq.Work(os.Stdin, os.Stdout, os.Stderr))
+		os.Exit(jq.RunWorker(os.Stdin, os.Stdout, os.Stderr))
 	}
 	os.Exit(run())
 }

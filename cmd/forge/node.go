@@ -126,7 +126,7 @@ func (n *node) openServices() error {
 		Secret: secret, Mail: mail.Config{SMTP: n.settings.SMTP, From: n.settings.MailFrom, Folder: n.path("mail")},
 		Notify:   notify.Config{UnsubscribeKey: n.settings.UnsubscribeKey},
 		Outbound: n.settings.OutboundAllow, GitHubAPI: n.settings.GitHubAPIURL,
-		Accounts: accounts.Config{Signup: accounts.Policy(n.settings.Signup), SignupOrg: n.settings.SignupOrg},
+		Accounts: accounts.Config{Signup: accounts.SignupPolicy(n.settings.Signup), SignupOrg: n.settings.SignupOrg},
 	})
 	return nil
 }

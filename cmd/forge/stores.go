@@ -37,7 +37,7 @@ func (n *node) openStoresExclusive(advice string) error {
 	if err := n.checkOwner(); err != nil {
 		return err
 	}
-	err := n.openStores((*git.Store).Own)
+	err := n.openStores((*git.Store).LockExclusive)
 	if errors.Is(err, git.ErrInUse) {
 		return fmt.Errorf("%s is in use by a server or another command. Nothing was changed. %s", n.settings.DataDir, advice)
 	}
@@ -46,7 +46,7 @@ func (n *node) openStoresExclusive(advice string) error {
 
 // openStoresShared opens the stores with a shared lock, and refuses an unfinished restore. The database must be connected.
 func (n *node) openStoresShared(ctx context.Context) error {
-	err := n.openStores((*git.Store).Share)
+	err := n.openStores((*git.Store).LockShared)
 	if errors.Is(err, git.ErrInUse) {
 		return fmt.Errorf("forge restore or forge admin discard-secrets is at work in %s. Wait until it has finished", n.settings.DataDir)
 	}

@@ -128,11 +128,11 @@ func TestSingleChecksAndListConditionsAgree(t *testing.T) {
 				fixture.Equal(t, handle.Role(), want)
 				fixture.Equal(t, errs.Is(err, models.CodeNotFound), want == "")
 				fixture.Equal(t, slices.ContainsFunc(listed, func(r models.Repo) bool { return r.ID == repo.ID }), want != "")
-				alone := f.Count("repos r WHERE id = ?0 AND "+access.ReadableAlone("?1"), repo.ID, actor.ID()) == 1
+				alone := f.Count("repos r WHERE id = ?0 AND "+access.ReadablePerRow("?1"), repo.ID, actor.ID()) == 1
 				fixture.Equal(t, alone, want != "")
-				canRead := f.Count("repos r WHERE id = ?0 AND "+access.CanRead("?1"), repo.ID, actor.ID()) == 1
+				canRead := f.Count("repos r WHERE id = ?0 AND "+access.ActiveUserCanRead("?1"), repo.ID, actor.ID()) == 1
 				fixture.Equal(t, canRead, actor.SignedIn() && want != "")
-				holds := f.Count("users u WHERE id = ? AND ?", actor.ID(), access.Holds(repo, asked)) == 1
+				holds := f.Count("users u WHERE id = ? AND ?", actor.ID(), access.UserHasRole(repo, asked)) == 1
 				fixture.Equal(t, holds, actor.SignedIn() && want.AtLeast(asked))
 			}
 		}
@@ -175,7 +175,7 @@ func TestCheckNamesWhatIsMissing(t *testing.T) {
 	scoped := func(scope models.Scope) access.Repo { return f.As(access.Actor{User: ada.User, Scope: scope}, repo) }
 	fixture.Refused(t, scoped(models.ScopeRead).Check(access.Participate), models.CodeForbidden, "write scope")
 	fixture.OK(t, scoped(models.ScopeWrite).Check(access.Push))
-	fixture.Refused(t, scoped(models.ScopeWrite).Check(access.Control), models.CodeForbidden, "admin scope")
+	fixture.Refused(t, scoped(models.ScopeWrite).Check(access.ManageAccessAndData), models.CodeForbidden, "admin scope")
 
 	deploy := f.As(access.AsDeployKey(&models.SSHKey{RepoID: repo.ID, CanPush: true}), repo)
 	fixture.OK(t, deploy.Check(access.Push))
@@ -183,9 +183,9 @@ func TestCheckNamesWhatIsMissing(t *testing.T) {
 
 	f.Exec(`UPDATE repos SET archived_at = now()`)
 	fixture.Refused(t, f.As(ada, repo).Check(access.Push), models.CodeForbidden, "archived")
-	fixture.OK(t, f.As(ada, repo).Check(access.Control))
+	fixture.OK(t, f.As(ada, repo).Check(access.ManageAccessAndData))
 	f.Exec(`UPDATE orgs SET suspended_at = now()`)
-	fixture.Refused(t, f.As(ada, repo).Check(access.Control), models.CodeForbidden, "suspended")
+	fixture.Refused(t, f.As(ada, repo).Check(access.ManageAccessAndData), models.CodeForbidden, "suspended")
 }
 
 func TestColumnListsCoverTheirModels(t *testing.T) {

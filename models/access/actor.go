@@ -18,8 +18,8 @@ type Actor struct {
 	Impersonator *models.User
 }
 
-// As returns the actor for an authenticated user. It refuses an account that is deleted, is suspended or has no home organization.
-func As(user *models.User, scope models.Scope) (Actor, error) {
+// AsUser returns the actor for an authenticated user. It refuses an account that is deleted, is suspended or has no home organization.
+func AsUser(user *models.User, scope models.Scope) (Actor, error) {
 	switch {
 	case !user.DeletedAt.IsZero():
 		return Actor{}, models.Unauthenticated("This account was deleted.")
@@ -39,7 +39,7 @@ func AsUserID(ctx context.Context, q db.Querier, id int64, scope models.Scope) (
 	if err != nil {
 		return Actor{}, db.IfMissing(err, models.Unauthenticated("This account was deleted."))
 	}
-	return As(user, scope)
+	return AsUser(user, scope)
 }
 
 // SignedIn reports whether the actor is a user, as opposed to a visitor or a deploy key.
@@ -53,8 +53,8 @@ func (a Actor) ID() int64 {
 	return a.User.ID
 }
 
-// Need returns an error unless the actor is a signed-in user whose credential has the scope.
-func (a Actor) Need(scope models.Scope) error {
+// RequireScope returns an error unless the actor is a signed-in user whose credential has the scope.
+func (a Actor) RequireScope(scope models.Scope) error {
 	if a.DeployKey != nil {
 		return models.Forbidden("A deploy key can only fetch from and push to its repository.")
 	}
@@ -78,7 +78,7 @@ func (a Actor) Client(address string) admission.Client {
 	case a.DeployKey != nil:
 		return admission.KeyOwner(a.DeployKey)
 	}
-	return admission.Visitor(address)
+	return admission.Anonymous(address)
 }
 
 // SiteAdmin is the handle that site-wide operations take as proof that the caller is a site administrator.
@@ -89,7 +89,7 @@ func AsSiteAdmin(actor Actor) (SiteAdmin, error) {
 	if actor.SignedIn() && (!actor.User.Admin || actor.Impersonator != nil) {
 		return SiteAdmin{}, models.NotFound("Page not found.")
 	}
-	return SiteAdmin{actor}, actor.Need(models.ScopeAdmin)
+	return SiteAdmin{actor}, actor.RequireScope(models.ScopeAdmin)
 }
 
 // Operator returns the handle for commands that run on the server. It needs no check, since their user can reach the database.
@@ -101,7 +101,7 @@ func (a SiteAdmin) Actor() Actor { return a.actor }
 // CheckDeployKey refuses a deploy key that is switched off. It also refuses one whose adder has just lost admin access,
 // so that the key stops working before package offboarding switches it off.
 func CheckDeployKey(ctx context.Context, q db.Querier, key *models.SSHKey) error {
-	usable, err := q.NewSelect().Model(key).WherePK().Where("k.orphaned_at IS NULL").Where(KeyHasAdmin()).Exists(ctx)
+	usable, err := q.NewSelect().Model(key).WherePK().Where("k.orphaned_at IS NULL").Where(KeyAdderIsAdmin()).Exists(ctx)
 	if err != nil || usable {
 		return err
 	}

@@ -31,7 +31,7 @@ const repoIsLive = `r.deleted_at IS NULL AND NOT r.provisional`
 func Readable(actor Actor) schema.QueryWithArgs {
 	switch {
 	case actor.DeployKey != nil:
-		return bun.SafeQuery(`(`+repoIsLive+` AND (NOT r.private OR r.id = ? AND NOT `+Forfeited()+`))`, actor.DeployKey.RepoID)
+		return bun.SafeQuery(`(`+repoIsLive+` AND (NOT r.private OR r.id = ? AND NOT `+ForkOwnerLostAccess()+`))`, actor.DeployKey.RepoID)
 	case !actor.SignedIn():
 		return bun.SafeQuery(`(` + repoIsLive + ` AND NOT r.private)`)
 	}
@@ -43,12 +43,12 @@ func Readable(actor Actor) schema.QueryWithArgs {
 func ReadableBy(user string) string {
 	return `(` + repoIsLive + ` AND (NOT r.private OR NOT ` + couldNotReadPurgedParent(user) + ` AND NOT EXISTS (
 		SELECT FROM repos gate WHERE gate.id = ANY (r.guard_ids || r.id) AND gate.private
-		AND gate.id NOT IN (` + GrantedTo(user) + `))))`
+		AND gate.id NOT IN (` + GrantedRepoIDs(user) + `))))`
 }
 
-// ReadableAlone has the same result as ReadableBy, and is faster when a query reads a few repositories by id. It looks
+// ReadablePerRow has the same result as ReadableBy, and is faster when a query reads a few repositories by id. It looks
 // up the grants on each row, whereas ReadableBy first collects all of the user's grants.
-func ReadableAlone(user string) string {
+func ReadablePerRow(user string) string {
 	return `(` + repoIsLive + ` AND (NOT r.private OR NOT ` + lacksAccess("r.guard_ids || r.id", user) + `))`
 }
 
@@ -62,8 +62,8 @@ func couldNotReadPurgedParent(user string) string {
 	return `(r.parent_purged AND ` + user + ` <> ALL (r.parent_readers))`
 }
 
-// HeldOnlyByParentReaders is true of a fork "r" if someone has a role on it, and all who do could read its purged parent.
-func HeldOnlyByParentReaders() string {
+// AllGranteesReadParent is true of a fork "r" if someone has a role on it, and all who do could read its purged parent.
+func AllGranteesReadParent() string {
 	return `(SELECT bool_and(user_id = ANY (r.parent_readers)) FROM ` + grants + ` WHERE repo_id = r.id)`
 }
 
@@ -73,20 +73,20 @@ func lacksRoleOnAny(ids, user string) string {
 		AND (SELECT true FROM ` + grants + ` WHERE repo_id = gate.id AND user_id = ` + user + ` LIMIT 1) IS NULL)`
 }
 
-// Forfeited is true of a private fork "r" whose owner is a user who can no longer read its parent. The fork's deploy
+// ForkOwnerLostAccess is true of a private fork "r" whose owner is a user who can no longer read its parent. The fork's deploy
 // keys and webhooks must then stop working, or the owner could still read through them.
-func Forfeited() string {
+func ForkOwnerLostAccess() string {
 	return `(r.private AND r.owner_user_id IS NOT NULL AND ` + lacksAccess("r.guard_ids", "r.owner_user_id") + `)`
 }
 
-// ReadableOf is ReadableBy for a query over one owner's repositories, where user is owner.Actor. If the actor owns them,
+// ReadableWithinOwner is ReadableBy for a query over one owner's repositories, where user is owner.Actor. If the actor owns them,
 // it skips the lookup of grants for all but private forks.
-func ReadableOf(owner Owner, user string) string {
+func ReadableWithinOwner(owner Owner, user string) string {
 	switch {
-	case owner.AllOpen(): // the condition must mention user, because PostgreSQL rejects an unused parameter
+	case owner.ActorReadsAll(): // the condition must mention user, because PostgreSQL rejects an unused parameter
 		return `(` + repoIsLive + ` AND r.guard_ids = '{}' AND ` + user + `::bigint <> 0)`
-	case owner.Theirs():
-		return `(` + repoIsLive + ` AND r.guard_ids = '{}' OR ` + ReadableAlone(user) + `)`
+	case owner.ActorIsOwner():
+		return `(` + repoIsLive + ` AND r.guard_ids = '{}' OR ` + ReadablePerRow(user) + `)`
 	}
 	return ReadableBy(user)
 }
@@ -97,8 +97,8 @@ func GrantedAtLeast(actor Actor, role models.Role) schema.QueryWithArgs {
 	return bun.SafeQuery(`r.id IN (SELECT repo_id FROM `+grants+` WHERE user_id = ? AND role >= ?)`, actor.ID(), role)
 }
 
-// Holds is the condition that the user "u" is active and has at least the role on repo. Everyone has read on a public one.
-func Holds(repo *models.Repo, role models.Role) schema.QueryWithArgs {
+// UserHasRole is the condition that the user "u" is active and has at least the role on repo. Everyone has read on a public one.
+func UserHasRole(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 	const holders = `u.id IN (SELECT user_id FROM ` + grants + ` WHERE repo_id = ? AND role >= ?)`
 	condition, args := `u.suspended_at IS NULL AND u.deleted_at IS NULL`, []any(nil)
 	if repo.Private || role != models.RoleRead {
@@ -116,41 +116,41 @@ func Holds(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 	return bun.SafeQuery(`(`+condition+`)`, args...)
 }
 
-// GrantedTo is a subquery for the ids of the repositories on which the user was granted any role.
-func GrantedTo(user string) string {
+// GrantedRepoIDs is a subquery for the ids of the repositories on which the user was granted any role.
+func GrantedRepoIDs(user string) string {
 	return `SELECT repo_id FROM ` + grants + ` WHERE user_id = ` + user
 }
 
-// RoleOf is a subquery for the highest role that the user was granted on the repository, or null.
-func RoleOf(repo, user string) string {
+// GrantedRole is a subquery for the highest role that the user was granted on the repository, or null.
+func GrantedRole(repo, user string) string {
 	return `(SELECT max(role) FROM ` + grants + ` WHERE repo_id = ` + repo + ` AND user_id = ` + user + `)`
 }
 
-// Given is the condition that the user "u" was granted at least the role on repo. Being public is not a grant.
-func Given(repo *models.Repo, role models.Role) schema.QueryWithArgs {
+// UserWasGranted is the condition that the user "u" was granted at least the role on repo. Being public is not a grant.
+func UserWasGranted(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 	return bun.SafeQuery(`u.id IN (SELECT user_id FROM `+grants+` WHERE repo_id = ? AND role >= ?)`, repo.ID, role)
 }
 
-// Active is the condition that the user exists and is neither suspended nor deleted.
-func Active(user string) string {
+// UserIsActive is the condition that the user exists and is neither suspended nor deleted.
+func UserIsActive(user string) string {
 	return `EXISTS (SELECT FROM users WHERE id = ` + user + ` AND suspended_at IS NULL AND deleted_at IS NULL)`
 }
 
-// CanRead is the condition that the user is active and can read the repository "r". It ignores whether "r" is deleted.
-func CanRead(user string) string {
-	return `(` + Active(user) + ` AND (NOT r.private OR NOT ` + lacksAccess("r.guard_ids || r.id", user) + `))`
+// ActiveUserCanRead is the condition that the user is active and can read the repository "r". It ignores whether "r" is deleted.
+func ActiveUserCanRead(user string) string {
+	return `(` + UserIsActive(user) + ` AND (NOT r.private OR NOT ` + lacksAccess("r.guard_ids || r.id", user) + `))`
 }
 
 // isRepoAdmin is the SQL condition that the user is active and administers the repository. Both are SQL expressions for ids.
 func isRepoAdmin(repo, user string) string {
-	return `EXISTS (SELECT FROM repos r WHERE r.id = ` + repo + ` AND ` + RoleOf("r.id", user) + ` = 'admin' AND ` + CanRead(user) + `)`
+	return `EXISTS (SELECT FROM repos r WHERE r.id = ` + repo + ` AND ` + GrantedRole("r.id", user) + ` = 'admin' AND ` + ActiveUserCanRead(user) + `)`
 }
 
-// KeyHasAdmin is the SQL condition that the user who added the deploy key "k" still administers its repository.
-func KeyHasAdmin() string { return isRepoAdmin("k.repo_id", "k.added_by_id") }
+// KeyAdderIsAdmin is the SQL condition that the user who added the deploy key "k" still administers its repository.
+func KeyAdderIsAdmin() string { return isRepoAdmin("k.repo_id", "k.added_by_id") }
 
-// WebhookHasAdmin is the SQL condition that the user who added the webhook "h" still administers its repository or organization.
-func WebhookHasAdmin() string {
+// WebhookAdderIsAdmin is the SQL condition that the user who added the webhook "h" still administers its repository or organization.
+func WebhookAdderIsAdmin() string {
 	const ownsOrg = `EXISTS (SELECT FROM org_members WHERE org_id = h.org_id AND user_id = h.added_by_id AND role = 'owner')`
-	return `(` + isRepoAdmin("h.repo_id", "h.added_by_id") + ` OR ` + ownsOrg + ` AND ` + Active("h.added_by_id") + `)`
+	return `(` + isRepoAdmin("h.repo_id", "h.added_by_id") + ` OR ` + ownsOrg + ` AND ` + UserIsActive("h.added_by_id") + `)`
 }

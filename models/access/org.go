@@ -36,8 +36,8 @@ func (f *orgFacts) handle(actor Actor) Org {
 const orgWithRole = `SELECT ` + models.OrgColumns + `, (SELECT role FROM org_members WHERE org_id = o.id AND user_id = ?0) AS role,
 	EXISTS (SELECT FROM repos WHERE owner_id = o.id AND guard_ids <> '{}') AS guarded_forks FROM orgs o WHERE o.deleted_at IS NULL`
 
-// PrincipalNamed is a subquery for the id of the user or organization with this current or former name. slug is SQL, such as "?0".
-func PrincipalNamed(slug string) string {
+// PrincipalIDByName is a subquery for the id of the user or organization with this current or former name. slug is SQL, such as "?0".
+func PrincipalIDByName(slug string) string {
 	return `coalesce((SELECT id FROM principals WHERE slug = ` + slug + `), (SELECT principal_id FROM former_names WHERE slug = ` + slug + `))`
 }
 
@@ -48,7 +48,7 @@ func ResolveOrg(ctx context.Context, q db.Querier, actor Actor, name string) (Or
 	if !text.Storable(name) {
 		return Org{}, missing
 	}
-	facts, err := db.PreparedOne[orgFacts](ctx, q, orgWithRole+` AND o.id = `+PrincipalNamed("?1"), actor.ID(), name)
+	facts, err := db.PreparedOne[orgFacts](ctx, q, orgWithRole+` AND o.id = `+PrincipalIDByName("?1"), actor.ID(), name)
 	if err != nil {
 		return Org{}, db.IfMissing(err, missing)
 	}
@@ -87,10 +87,10 @@ type OrgSettings struct {
 
 // VisibleSettings returns the settings that the actor may see.
 func (o Org) VisibleSettings() (settings OrgSettings) {
-	if o.NeedMember() == nil {
+	if o.RequireMember() == nil {
 		settings.MembersCanCreateRepos, settings.MembersCanPublishRepos = &o.MembersCanCreateRepos, &o.MembersCanPublishRepos
 	}
-	if o.NeedOwner() == nil {
+	if o.RequireOwner() == nil {
 		settings.BillingEmail = &o.BillingEmail
 	}
 	return settings

@@ -7,9 +7,9 @@ import (
 	"forge/models/platform/db"
 )
 
-// NeedMember returns an error unless the actor is a member. It guards what outsiders may not see, such as teams.
-func (o Org) NeedMember() error {
-	if err := o.Actor.Need(models.ScopeRead); err != nil {
+// RequireMember returns an error unless the actor is a member. It guards what outsiders may not see, such as teams.
+func (o Org) RequireMember() error {
+	if err := o.Actor.RequireScope(models.ScopeRead); err != nil {
 		return err
 	}
 	if o.role == "" {
@@ -18,9 +18,9 @@ func (o Org) NeedMember() error {
 	return nil
 }
 
-// NeedOwner returns an error unless the actor is an owner. It guards what only owners may see, such as settings.
-func (o Org) NeedOwner() error {
-	if err := o.Actor.Need(models.ScopeRead); err != nil {
+// RequireOwner returns an error unless the actor is an owner. It guards what only owners may see, such as settings.
+func (o Org) RequireOwner() error {
+	if err := o.Actor.RequireScope(models.ScopeRead); err != nil {
 		return err
 	}
 	if o.role != models.OrgOwner {
@@ -34,12 +34,12 @@ func (o Org) CheckWritable() error {
 	if o.Suspended() {
 		return orgSuspended(o.Slug)
 	}
-	return o.Actor.Need(models.ScopeAdmin)
+	return o.Actor.RequireScope(models.ScopeAdmin)
 }
 
 // CheckManage returns an error unless the actor is an owner and may change the organization now.
 func (o Org) CheckManage() error {
-	if err := o.NeedOwner(); err != nil {
+	if err := o.RequireOwner(); err != nil {
 		return err
 	}
 	return o.CheckWritable()

@@ -46,20 +46,20 @@ func FindUser(ctx context.Context, q db.Querier, name string) (*models.User, err
 		return nil, missing
 	}
 	user := new(models.User)
-	if err := q.NewSelect().Model(user).Where("u.deleted_at IS NULL AND u.id = "+PrincipalNamed("?0"), name).Scan(ctx); err != nil {
+	if err := q.NewSelect().Model(user).Where("u.deleted_at IS NULL AND u.id = "+PrincipalIDByName("?0"), name).Scan(ctx); err != nil {
 		return nil, db.IfMissing(err, missing)
 	}
 	return user, nil
 }
 
-// Theirs reports whether the actor is this user, or an owner of this organization.
-func (o Owner) Theirs() bool {
+// ActorIsOwner reports whether the actor is this user, or an owner of this organization.
+func (o Owner) ActorIsOwner() bool {
 	return o.ID() == o.Actor.ID() || o.Org != nil && o.Org.role == models.OrgOwner
 }
 
-// AllOpen reports whether the owner is an organization all of whose repositories the actor could read when it was resolved. A
+// ActorReadsAll reports whether the owner is an organization all of whose repositories the actor could read when it was resolved. A
 // query can then skip the grants, which take PostgreSQL longer to set up than reading a page of rows.
-func (o Owner) AllOpen() bool { return o.Org != nil && o.Theirs() && !o.Org.guardedForks }
+func (o Owner) ActorReadsAll() bool { return o.Org != nil && o.ActorIsOwner() && !o.Org.guardedForks }
 
 func (o Owner) ID() int64 {
 	if o.Org != nil {
@@ -78,7 +78,7 @@ func (o Owner) Slug() string {
 
 // CheckCreateRepo returns an error unless the actor may create repositories under this owner.
 func (o Owner) CheckCreateRepo() error {
-	if err := o.Actor.Need(models.ScopeWrite); err != nil {
+	if err := o.Actor.RequireScope(models.ScopeWrite); err != nil {
 		return err
 	}
 	switch org := o.Org; {

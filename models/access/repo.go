@@ -31,14 +31,14 @@ type Repo struct {
 	alternateID    int64
 }
 
-// Beside returns a handle that can also read the commits of other, as Git's alternates do. Both must have the same actor.
-func (r Repo) Beside(other Repo) Repo {
+// WithAlternates returns a handle that can also read the commits of other, as Git's alternates do. Both must have the same actor.
+func (r Repo) WithAlternates(other Repo) Repo {
 	r.alternateID = other.ID
 	return r
 }
 
-// BesideID returns the id of the repository that was given to WithAlternates, or 0.
-func (r Repo) BesideID() int64 { return r.alternateID }
+// AlternateID returns the id of the repository that was given to WithAlternates, or 0.
+func (r Repo) AlternateID() int64 { return r.alternateID }
 
 func (r Repo) Role() models.Role { return r.role }
 
@@ -83,7 +83,7 @@ func ResolveRepo(ctx context.Context, q db.Querier, actor Actor, owner, name str
 
 // repoByAnyName returns the lookup that also follows former names of the owner and of the repository.
 func repoByAnyName() string {
-	owner := PrincipalNamed("?1")
+	owner := PrincipalIDByName("?1")
 	return `SELECT ` + factColumns + `, (owner.slug <> ?1 OR r.name <> ?2) AS moved` + factTables + `
 		WHERE ` + repoIsLive + ` AND r.id = coalesce(
 			(SELECT id FROM repos WHERE owner_id = ` + owner + ` AND name = ?2 AND deleted_at IS NULL),
@@ -108,8 +108,8 @@ func (r Repo) Lock(ctx context.Context, tx *db.Tx) (Repo, error) {
 	return RepoByID(ctx, tx, r.Actor, r.ID)
 }
 
-// PushTarget is like RepoByID, but also finds a provisional repository: one that a running push is creating.
-func PushTarget(ctx context.Context, q db.Querier, actor Actor, id int64) (Repo, error) {
+// RepoOrProvisionalByID is like RepoByID, but also finds a provisional repository: one that a running push is creating.
+func RepoOrProvisionalByID(ctx context.Context, q db.Querier, actor Actor, id int64) (Repo, error) {
 	return loadRepo(ctx, q, actor, models.NotFound("Repository not found."), provisionalByID, actor.ID(), id)
 }
 
@@ -138,7 +138,7 @@ func loadRepo(ctx context.Context, q db.Querier, actor Actor, missing *models.Er
 		return repo, nil
 	}
 	err = q.NewRaw(`SELECT (SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.id = ?1 AND `+ReadableAlone("?0")+`)`, actor.ID(), repo.ParentID).Scan(ctx, &repo.ForkedFrom)
+		WHERE r.id = ?1 AND `+ReadablePerRow("?0")+`)`, actor.ID(), repo.ParentID).Scan(ctx, &repo.ForkedFrom)
 	return repo, err
 }
 
@@ -148,7 +148,7 @@ func (f *repoFacts) isClosedFork(ctx context.Context, q db.Querier, actor Actor)
 	case !f.Private || len(f.GuardIDs) == 0:
 		return false, nil
 	case f.isOwnDeployKey(actor):
-		return q.NewSelect().TableExpr("repos r").Where("r.id = ?", f.ID).Where(Forfeited()).Exists(ctx)
+		return q.NewSelect().TableExpr("repos r").Where("r.id = ?", f.ID).Where(ForkOwnerLostAccess()).Exists(ctx)
 	case f.ParentPurged && !slices.Contains(f.ParentReaders, actor.ID()):
 		return true, nil
 	}
@@ -173,10 +173,10 @@ func (f *repoFacts) roleOf(actor Actor) models.Role {
 	return f.Granted
 }
 
-// AsPushed returns the handle with which to process a push that was already accepted, however much later. The handle has
+// RepoAsPushed returns the handle with which to process a push that was already accepted, however much later. The handle has
 // write access and ignores archiving and suspension, because those were checked at the time of the push. In other
 // repositories, its actor has the pusher's current rights.
-func AsPushed(ctx context.Context, q db.Querier, push *models.Push) (Repo, error) {
+func RepoAsPushed(ctx context.Context, q db.Querier, push *models.Push) (Repo, error) {
 	var repo models.Repo
 	err := q.NewSelect().Model(&repo).ColumnExpr(models.RepoColumns).Join(models.RepoJoins).Where("r.id = ?", push.RepoID).Scan(ctx)
 	if err != nil {

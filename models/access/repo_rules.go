@@ -12,14 +12,14 @@ type Action int
 
 // Reading is not an action: holding a Repo handle already proves read access.
 const (
-	Participate Action = iota // open issues, comment, react; edit, close and reopen one's own
-	Follow                    // star, watch, fork, subscribe
-	Triage                    // label, assign, set milestones, close, reopen, lock, comment through a lock
-	Push                      // move branches and tags
-	Manage                    // manage labels and milestones, pin and transfer issues, edit others' text, merge, dismiss reviews
-	Maintain                  // change the description, topics and default branch
-	Administer                // change the visibility and branch protection, rename, transfer
-	Control                   // manage grants, deploy keys and webhooks; archive, import, delete, purge
+	Participate          Action = iota // open issues, comment, react; edit, close and reopen one's own
+	Follow                             // star, watch, fork, subscribe
+	Triage                             // label, assign, set milestones, close, reopen, lock, comment through a lock
+	Push                               // move branches and tags
+	ManageIssuesAndPulls               // manage labels and milestones, pin and transfer issues, edit others' text, merge, dismiss reviews
+	EditDetails                        // change the description, topics and default branch
+	ChangeSettings                     // change the visibility and branch protection, rename, transfer
+	ManageAccessAndData                // manage grants, deploy keys and webhooks; archive, import, delete, purge
 )
 
 // rule is what an action requires: the lowest role on the repository, and the lowest scope of the credential.
@@ -31,14 +31,14 @@ type rule struct {
 
 func (a Action) rule() rule {
 	return [...]rule{
-		Participate: {role: models.RoleRead, scope: models.ScopeWrite},
-		Follow:      {role: models.RoleRead, scope: models.ScopeWrite, whenArchived: true},
-		Triage:      {role: models.RoleTriage, scope: models.ScopeWrite},
-		Push:        {role: models.RoleWrite, scope: models.ScopeWrite},
-		Manage:      {role: models.RoleWrite, scope: models.ScopeWrite},
-		Maintain:    {role: models.RoleMaintain, scope: models.ScopeWrite},
-		Administer:  {role: models.RoleAdmin, scope: models.ScopeAdmin},
-		Control:     {role: models.RoleAdmin, scope: models.ScopeAdmin, whenArchived: true},
+		Participate:          {role: models.RoleRead, scope: models.ScopeWrite},
+		Follow:               {role: models.RoleRead, scope: models.ScopeWrite, whenArchived: true},
+		Triage:               {role: models.RoleTriage, scope: models.ScopeWrite},
+		Push:                 {role: models.RoleWrite, scope: models.ScopeWrite},
+		ManageIssuesAndPulls: {role: models.RoleWrite, scope: models.ScopeWrite},
+		EditDetails:          {role: models.RoleMaintain, scope: models.ScopeWrite},
+		ChangeSettings:       {role: models.RoleAdmin, scope: models.ScopeAdmin},
+		ManageAccessAndData:  {role: models.RoleAdmin, scope: models.ScopeAdmin, whenArchived: true},
 	}[a]
 }
 
@@ -46,11 +46,11 @@ func (a Action) rule() rule {
 func (r Repo) Check(action Action) error {
 	rule := action.rule()
 	if r.Actor.DeployKey == nil || action != Push { // a deploy key may push, although it has no user
-		if err := r.Actor.Need(rule.scope); err != nil {
+		if err := r.Actor.RequireScope(rule.scope); err != nil {
 			return err
 		}
 	}
-	if err := r.NeedRole(rule.role); err != nil {
+	if err := r.RequireRole(rule.role); err != nil {
 		return err
 	}
 	switch {
@@ -62,8 +62,8 @@ func (r Repo) Check(action Action) error {
 	return nil
 }
 
-// NeedRole returns an error unless the actor has at least the role. It guards reads, such as of settings, so it ignores the scope.
-func (r Repo) NeedRole(role models.Role) error {
+// RequireRole returns an error unless the actor has at least the role. It guards reads, such as of settings, so it ignores the scope.
+func (r Repo) RequireRole(role models.Role) error {
 	if !r.role.AtLeast(role) {
 		return models.Forbidden("That needs %s access to %s, and you have %s access.", role, r.FullName(), r.role)
 	}
@@ -80,7 +80,7 @@ func orgSuspended(org string) error {
 // CheckPublish returns an error unless the actor may make the repository public or transfer it. In an organization,
 // owners may. So may members who administer the repository, if the organization's settings allow it.
 func (r Repo) CheckPublish(ctx context.Context, q db.Querier) error {
-	if err := r.Check(Administer); err != nil || r.OwnerOrgID == 0 {
+	if err := r.Check(ChangeSettings); err != nil || r.OwnerOrgID == 0 {
 		return err
 	}
 	org, err := OrgByID(ctx, q, r.Actor, r.OwnerOrgID)

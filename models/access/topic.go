@@ -37,11 +37,11 @@ func checkWebhook(ctx context.Context, q db.Querier, actor Actor, id int64, miss
 	if err := q.NewSelect().Model(&hook).Column("repo_id", "org_id").Where("id = ?", id).Scan(ctx); err != nil {
 		return db.IfMissing(err, missing)
 	}
-	if org, err := OrgByID(ctx, q, actor, hook.OrgID); err == nil && org.NeedOwner() == nil {
+	if org, err := OrgByID(ctx, q, actor, hook.OrgID); err == nil && org.RequireOwner() == nil {
 		return nil
 	}
 	repo, err := loadRepo(ctx, q, actor, missing, repoByID, actor.ID(), hook.RepoID)
-	if err == nil && repo.NeedRole(models.RoleAdmin) != nil {
+	if err == nil && repo.RequireRole(models.RoleAdmin) != nil {
 		return missing
 	}
 	return err

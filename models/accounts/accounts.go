@@ -19,19 +19,19 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// Policy says who may sign up.
-type Policy string
+// SignupPolicy says who may sign up.
+type SignupPolicy string
 
 const (
-	SignupInvite Policy = "invite" // with an invitation or a join code
-	SignupOpen   Policy = "open"   // anyone
-	SignupClosed Policy = "closed" // nobody: only the forge admin command makes accounts
+	SignupInvite SignupPolicy = "invite" // with an invitation or a join code
+	SignupOpen   SignupPolicy = "open"   // anyone
+	SignupClosed SignupPolicy = "closed" // nobody: only the forge admin command makes accounts
 )
 
 // Config holds the settings that concern accounts.
 type Config struct {
-	Signup    Policy // empty means SignupInvite
-	SignupOrg string // under SignupOpen, the organization that users join if they name none
+	Signup    SignupPolicy // empty means SignupInvite
+	SignupOrg string       // under SignupOpen, the organization that users join if they name none
 }
 
 type Service struct {
@@ -63,7 +63,7 @@ func requireSelf(actor access.Actor) error {
 	if actor.Impersonator != nil {
 		return models.Forbidden("Only %s can change that, not an administrator who views the site as them.", actor.User.Login)
 	}
-	return actor.Need(models.ScopeAdmin)
+	return actor.RequireScope(models.ScopeAdmin)
 }
 
 // changeOwnAccount checks requireSelf, and then runs change in a transaction that has locked the actor's row.

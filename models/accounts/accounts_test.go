@@ -39,7 +39,7 @@ func TestSetupCodeMakesOneAdministrator(t *testing.T) {
 	f := fixture.New(t)
 	code := fixture.Must(f.Accounts.NewSetupCode(t.Context()))(t)
 	signUp := func(login, code string) error {
-		return fixture.Err(f.Accounts.SignUp(t.Context(), accounts.Application{NewAccount: account(login, login+"-co"), SetupCode: code}))
+		return fixture.Err(f.Accounts.SignUp(t.Context(), accounts.SignUpRequest{NewAccount: account(login, login+"-co"), SetupCode: code}))
 	}
 	fixture.Refused(t, signUp("ada", ""), models.CodeForbidden, "needs the setup code")
 	fixture.Refused(t, signUp("ada", "WRONG"), models.CodeForbidden, "code is wrong")

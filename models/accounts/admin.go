@@ -26,11 +26,11 @@ type Summary struct {
 	TwoFactor bool
 }
 
-// All lists the accounts whose user name, name or primary address contains query.
-func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, page paging.Page) (paging.List[Summary], error) {
+// List lists the accounts whose user name, name or primary address contains query.
+func (s *Service) List(ctx context.Context, _ access.SiteAdmin, query string, page paging.Page) (paging.List[Summary], error) {
 	users := s.p.DB.NewSelect().TableExpr("users u").Join("JOIN orgs o ON o.id = u.organization_id").
 		ColumnExpr("u.*, o.slug AS home, EXISTS (SELECT FROM totp_secrets WHERE user_id = u.id) AS two_factor").
-		Where("u.deleted_at IS NULL AND (u.login ILIKE ?0 OR u.name ILIKE ?0 OR u.email ILIKE ?0)", text.Contains(text.Name(query)))
+		Where("u.deleted_at IS NULL AND (u.login ILIKE ?0 OR u.name ILIKE ?0 OR u.email ILIKE ?0)", text.LikePattern(text.Name(query)))
 	return paging.Scan[Summary](ctx, users.Order("u.login"), page)
 }
 
@@ -58,7 +58,7 @@ func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login str
 }
 
 func (s *Service) finishSuspension(ctx context.Context, tx *db.Tx, admin access.SiteAdmin, user *models.User) (offboarding.Report, error) {
-	offers, err := orgs.RevokeOffers(ctx, tx, orgs.AllOrgs, user.ID)
+	offers, err := orgs.RevokeInvitationsAndCodes(ctx, tx, orgs.AllOrgs, user.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -95,14 +95,14 @@ func (s *Service) SetAdmin(ctx context.Context, admin access.SiteAdmin, login st
 	})
 }
 
-// Rescue says how an administrator lets a locked-out user back in.
-type Rescue struct {
+// AdminReset says how an administrator lets a locked-out user back in.
+type AdminReset struct {
 	Password    string // if empty, the user chooses one through a reset link
 	DisableTOTP bool
 }
 
-// Rescue sets a user's password, or returns a reset link if input has no password.
-func (s *Service) Rescue(ctx context.Context, admin access.SiteAdmin, login string, input Rescue) (link string, err error) {
+// AdminResetPassword sets a user's password, or returns a reset link if input has no password.
+func (s *Service) AdminResetPassword(ctx context.Context, admin access.SiteAdmin, login string, input AdminReset) (link string, err error) {
 	var hash string
 	if input.Password != "" {
 		if hash, err = s.hashNewPassword(ctx, input.Password); err != nil {

@@ -97,7 +97,7 @@ func namedHome(ctx context.Context, tx *db.Tx, create, join, how string) (home, 
 // createAccount inserts the user. Before that, it creates the home organization or counts a use of the join code, as home requires.
 func (s *Service) createAccount(ctx context.Context, tx *db.Tx, applicant applicant, home home) (*models.User, error) {
 	if home.joinCodeID != 0 {
-		if err := orgs.SpendJoinCode(ctx, tx, home.joinCodeID); err != nil {
+		if err := orgs.UseJoinCode(ctx, tx, home.joinCodeID); err != nil {
 			return nil, err
 		}
 		home.how = "with a join code"
@@ -126,7 +126,7 @@ func (s *Service) insertUser(ctx context.Context, tx *db.Tx, applicant applicant
 	if _, err := tx.NewInsert().Model(user).Exec(ctx); err != nil {
 		return nil, db.IfNameTaken(err, "login", user.Login)
 	}
-	if err := s.orgs.Welcome(ctx, tx, home.orgID, user, home.role, home.how); err != nil {
+	if err := s.orgs.AddMember(ctx, tx, home.orgID, user, home.role, home.how); err != nil {
 		return nil, err
 	}
 	email := &models.UserEmail{UserID: user.ID, Address: user.Email}

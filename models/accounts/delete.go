@@ -16,15 +16,15 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// Losses lists what would be deleted along with an account.
-type Losses struct {
+// DeletionPreview lists what would be deleted along with an account.
+type DeletionPreview struct {
 	Repos int      // repositories that the user owns
 	Orgs  []string `bun:",array"` // organizations in which the user is the only member
 }
 
-// Losses returns what Delete would delete along with the actor's account.
-func (s *Service) Losses(ctx context.Context, actor access.Actor) (losses Losses, err error) {
-	if err := actor.Need(models.ScopeRead); err != nil {
+// PreviewDeletion returns what Delete would delete along with the actor's account.
+func (s *Service) PreviewDeletion(ctx context.Context, actor access.Actor) (losses DeletionPreview, err error) {
+	if err := actor.RequireScope(models.ScopeRead); err != nil {
 		return losses, err
 	}
 	err = s.p.DB.NewRaw(`SELECT (SELECT count(*) FROM repos WHERE owner_user_id = ?0 AND deleted_at IS NULL AND NOT provisional) AS repos,
@@ -52,7 +52,7 @@ func (s *Service) deleteAccount(ctx context.Context, actor access.Actor) (ended 
 		if err := checkNotLastAdmin(ctx, tx, user); err != nil {
 			return err
 		}
-		offers, err := s.orgs.Depart(ctx, tx, actor)
+		offers, err := s.orgs.RemoveDeletedUser(ctx, tx, actor)
 		if err != nil {
 			return err
 		}

@@ -21,7 +21,7 @@ const (
 
 // Emails lists the actor's addresses, oldest first. The primary one is the user's Email.
 func (s *Service) Emails(ctx context.Context, actor access.Actor) ([]models.UserEmail, error) {
-	if err := actor.Need(models.ScopeRead); err != nil {
+	if err := actor.RequireScope(models.ScopeRead); err != nil {
 		return nil, err
 	}
 	return emailsOf(ctx, s.p.DB, actor.ID())

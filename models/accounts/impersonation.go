@@ -12,8 +12,8 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// ViewAs makes the administrator's session act as another user, read-only.
-func (s *Service) ViewAs(ctx context.Context, admin access.SiteAdmin, session, login string) error {
+// Impersonate makes the administrator's session act as another user, read-only.
+func (s *Service) Impersonate(ctx context.Context, admin access.SiteAdmin, session, login string) error {
 	user, err := access.FindUser(ctx, s.p.DB, login)
 	switch {
 	case err != nil:
@@ -40,8 +40,8 @@ func (s *Service) SetWriteMode(ctx context.Context, actor access.Actor, session 
 	return s.setImpersonation(ctx, actor.Impersonator, session, actor.ID(), scope, events.ViewingStarted, summary)
 }
 
-// StopViewing ends the impersonation in this session, if there is one.
-func (s *Service) StopViewing(ctx context.Context, actor access.Actor, session string) error {
+// StopImpersonating ends the impersonation in this session, if there is one.
+func (s *Service) StopImpersonating(ctx context.Context, actor access.Actor, session string) error {
 	if actor.Impersonator == nil {
 		return nil
 	}
@@ -49,13 +49,13 @@ func (s *Service) StopViewing(ctx context.Context, actor access.Actor, session s
 	return s.setImpersonation(ctx, actor.Impersonator, session, 0, models.ScopeRead, events.ViewingStopped, summary)
 }
 
-// AllowWrite must be called before any form is handled. During an impersonation it refuses the form in read-only mode,
+// CheckImpersonatedWrite must be called before any form is handled. During an impersonation it refuses the form in read-only mode,
 // and records the form's path in the audit log in write mode.
-func (s *Service) AllowWrite(ctx context.Context, actor access.Actor, path string) error {
+func (s *Service) CheckImpersonatedWrite(ctx context.Context, actor access.Actor, path string) error {
 	if actor.Impersonator == nil {
 		return nil
 	}
-	if err := actor.Need(models.ScopeWrite); err != nil {
+	if err := actor.RequireScope(models.ScopeWrite); err != nil {
 		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {

@@ -56,7 +56,7 @@ func insertKeys(ctx context.Context, tx *db.Tx, userID int64, title string, keys
 
 // Keys lists the actor's keys, oldest first.
 func (s *Service) Keys(ctx context.Context, actor access.Actor) ([]models.SSHKey, error) {
-	if err := actor.Need(models.ScopeRead); err != nil {
+	if err := actor.RequireScope(models.ScopeRead); err != nil {
 		return nil, err
 	}
 	var keys []models.SSHKey

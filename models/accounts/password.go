@@ -22,14 +22,14 @@ const (
 // newHashingPool limits concurrent password hashing, since each hash takes 19 MiB. Signed-in users share one slot.
 // Anonymous visitors share two, and one network address can take only one.
 func newHashingPool() *admission.Pool {
-	return admission.NewPool("password checks", 10*time.Second, admission.Lane{Slots: 1, Share: 1}, admission.Lane{Slots: 2, Share: 1})
+	return admission.NewPool("password checks", 10*time.Second, admission.Capacity{Slots: 1, PerClient: 1}, admission.Capacity{Slots: 2, PerClient: 1})
 }
 
 func (s *Service) hashNewPassword(ctx context.Context, password string) (string, error) {
 	if length := utf8.RuneCountInString(password); length < minPassword || length > maxPassword {
 		return "", models.Invalid("The password has %d characters; it needs %d to %d.", length, minPassword, maxPassword).On("password")
 	}
-	release, err := s.hashing.Enter(ctx)
+	release, err := s.hashing.AcquireForRequest(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -42,7 +42,7 @@ func (s *Service) passwordMatches(ctx context.Context, password, hash string) (b
 	if utf8.RuneCountInString(password) > maxPassword*maxRunesPerLetter {
 		return false, nil
 	}
-	release, err := s.hashing.Enter(ctx)
+	release, err := s.hashing.AcquireForRequest(ctx)
 	if err != nil {
 		return false, err
 	}

@@ -38,7 +38,7 @@ func (s *Service) RequestReset(ctx context.Context, who string, client Client) e
 	if who == "" {
 		return models.Invalid("Type your user name or mail address.").On("login")
 	}
-	from := rate.Quota{Key: "reset-from:" + rate.Origin(client.Address), Max: resetsPerAddress, Window: time.Hour, What: "password resets"}
+	from := rate.Quota{Key: "reset-from:" + rate.AddressKey(client.Address), Max: resetsPerAddress, Window: time.Hour, What: "password resets"}
 	if err := s.attempts.TakeAll(ctx, s.p.DB, from, mailQuota("reset", who)); err != nil {
 		return err
 	}

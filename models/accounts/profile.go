@@ -24,7 +24,7 @@ const (
 type Profile struct{ Name, Bio, Website, Location string }
 
 func (s *Service) UpdateProfile(ctx context.Context, actor access.Actor, input Profile) (err error) {
-	if err := actor.Need(models.ScopeWrite); err != nil {
+	if err := actor.RequireScope(models.ScopeWrite); err != nil {
 		return err
 	}
 	user := &models.User{ID: actor.ID()}
@@ -46,7 +46,7 @@ func (s *Service) UpdateProfile(ctx context.Context, actor access.Actor, input P
 
 // SetAvatar replaces the actor's picture with the upload, or removes it if that is nil.
 func (s *Service) SetAvatar(ctx context.Context, actor access.Actor, upload io.Reader) (err error) {
-	if err := actor.Need(models.ScopeWrite); err != nil {
+	if err := actor.RequireScope(models.ScopeWrite); err != nil {
 		return err
 	}
 	var key, previous string
@@ -83,7 +83,7 @@ func (s *Service) Rename(ctx context.Context, actor access.Actor, login string) 
 
 // SetHome makes an organization that the actor belongs to their home.
 func (s *Service) SetHome(ctx context.Context, org access.Org) error {
-	if err := org.Actor.Need(models.ScopeWrite); err != nil {
+	if err := org.Actor.RequireScope(models.ScopeWrite); err != nil {
 		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {

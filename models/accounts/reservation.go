@@ -38,7 +38,7 @@ type reservation struct {
 
 // earlierReservation returns the id of a reservation that the same applicant made before, or 0. It requires the same password
 // or key. Matching by address alone would let anyone replace the password of someone else's sign-up.
-func (s *Service) earlierReservation(ctx context.Context, input Application, applicant applicant) (int64, error) {
+func (s *Service) earlierReservation(ctx context.Context, input SignUpRequest, applicant applicant) (int64, error) {
 	var candidates []reservation
 	err := s.p.DB.NewSelect().Model(&candidates).Where("expires_at > now()").
 		Where("login = ? OR email = ?", applicant.user.Login, applicant.user.Email).
@@ -134,8 +134,8 @@ func lockFreeName(ctx context.Context, tx *db.Tx, field, name string) error {
 	return db.IfNameTaken(err, field, name)
 }
 
-// ReleaseSignUps deletes expired reservations. It only cleans up: an expired reservation already reserves nothing.
-func (s *Service) ReleaseSignUps(ctx context.Context) error {
+// DeleteExpiredSignUps deletes expired reservations. It only cleans up: an expired reservation already reserves nothing.
+func (s *Service) DeleteExpiredSignUps(ctx context.Context) error {
 	var logins []string
 	err := s.p.DB.NewDelete().Model((*reservation)(nil)).Where("expires_at <= now()").Returning("login").Scan(ctx, &logins)
 	for _, login := range logins {
@@ -154,11 +154,11 @@ func authorizedKeys(keys []sshkey.Key) string {
 
 const liveReservation = "hash = ? AND expires_at > now()"
 
-// WaitingSignUp returns the sign-up that a confirmation link is for, without using the link up.
-func (s *Service) WaitingSignUp(ctx context.Context, secret string) (Receipt, error) {
+// PendingSignUp returns the sign-up that a confirmation link is for, without using the link up.
+func (s *Service) PendingSignUp(ctx context.Context, secret string) (SignUpResult, error) {
 	var row reservation
 	err := s.p.DB.NewSelect().Model(&row).Where(liveReservation, secrets.Hash(secret)).Scan(ctx)
-	return Receipt{Login: row.Login, Email: row.Email, Waiting: true}, db.IfMissing(err, spentConfirmation())
+	return SignUpResult{Login: row.Login, Email: row.Email, Waiting: true}, db.IfMissing(err, spentConfirmation())
 }
 
 // ConfirmSignUp turns a reservation into an account, and returns a new session's secret. If it fails, the link still works.

@@ -25,7 +25,7 @@ func (s *Service) DeleteSamples(ctx context.Context, admin access.SiteAdmin) (in
 	for i, user := range users {
 		// This bypasses access.AsUser, which would refuse a suspended sample account.
 		actors[i] = access.Actor{User: user, Scope: models.ScopeAdmin}
-		losses, err := s.Losses(ctx, actors[i])
+		losses, err := s.PreviewDeletion(ctx, actors[i])
 		if err != nil {
 			return 0, err
 		}

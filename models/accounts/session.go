@@ -23,8 +23,8 @@ type Client struct {
 	UserAgent string
 }
 
-// Browser is a session in the list that its user sees.
-type Browser struct {
+// SessionInfo is a session in the list that its user sees.
+type SessionInfo struct {
 	models.Session `bun:",extend"`
 
 	Current bool
@@ -48,7 +48,7 @@ func (s *Service) SessionActor(ctx context.Context, secret string) (access.Actor
 		return access.Actor{}, db.IfMissing(err, models.Unauthenticated("Your session has ended. Sign in again."))
 	}
 	s.recordLastUse(ctx, "sessions", found.CredentialID, found.LastUsedAt)
-	actor, err := access.As(&found.User, models.ScopeAdmin)
+	actor, err := access.AsUser(&found.User, models.ScopeAdmin)
 	if err != nil || found.ViewedUserID == 0 || !found.Admin {
 		return actor, err
 	}
@@ -62,9 +62,9 @@ func (s *Service) SignOut(ctx context.Context, secret string) error {
 	return err
 }
 
-// Browsers lists the actor's sessions: first the given one, and then the others by last use.
-func (s *Service) Browsers(ctx context.Context, actor access.Actor, session string) (browsers []Browser, err error) {
-	if err := actor.Need(models.ScopeRead); err != nil {
+// Sessions lists the actor's sessions: first the given one, and then the others by last use.
+func (s *Service) Sessions(ctx context.Context, actor access.Actor, session string) (browsers []SessionInfo, err error) {
+	if err := actor.RequireScope(models.ScopeRead); err != nil {
 		return nil, err
 	}
 	err = s.p.DB.NewRaw(`SELECT *, hash = ? AS current FROM sessions WHERE user_id = ? AND expires_at > now()
@@ -72,7 +72,7 @@ func (s *Service) Browsers(ctx context.Context, actor access.Actor, session stri
 	return browsers, err
 }
 
-func (s *Service) SignOutBrowser(ctx context.Context, actor access.Actor, id int64) error {
+func (s *Service) EndSession(ctx context.Context, actor access.Actor, id int64) error {
 	return s.endSessions(ctx, actor, "id = ?", id)
 }
 

@@ -25,7 +25,7 @@ func (s *site) signIn(login, password string) (string, error) {
 
 // withPassword gives the user the tests' password, and returns a session and its actor.
 func (s *site) withPassword(login string) (string, access.Actor) {
-	fixture.Must(s.Accounts.Rescue(s.t.Context(), access.Operator(), login, accounts.Rescue{Password: password}))(s.t)
+	fixture.Must(s.Accounts.AdminResetPassword(s.t.Context(), access.Operator(), login, accounts.AdminReset{Password: password}))(s.t)
 	session := fixture.Must(s.signIn(login, password))(s.t)
 	return session, fixture.Must(s.Accounts.SessionActor(s.t.Context(), session))(s.t)
 }
@@ -88,7 +88,7 @@ func TestSecondFactor(t *testing.T) {
 	}
 	fixture.Refused(t, enter(recovery[1]), models.CodeRateLimited, "wrong codes")
 
-	link := fixture.Must(s.Accounts.Rescue(ctx, access.Operator(), "ada", accounts.Rescue{}))(t)
+	link := fixture.Must(s.Accounts.AdminResetPassword(ctx, access.Operator(), "ada", accounts.AdminReset{}))(t)
 	fixture.OK(t, s.Accounts.ResetPassword(ctx, path.Base(link), password))
 	fixture.Refused(t, fixture.Err(s.signIn("ada", password)), models.CodeUnauthenticated, "authenticator app")
 	fixture.OK(t, s.Accounts.DisableTOTP(ctx, ada, password))
@@ -142,7 +142,7 @@ func TestDeletionFreesAllButWhatWasWritten(t *testing.T) {
 	fixture.Must(s.Orgs.Create(ctx, bob, "solo", orgs.Profile{}))(t)
 	s.PublicRepo(bob, "bob/notes")
 	fixture.Must(s.Issues.Create(ctx, s.Grant(api, bob, models.RoleWrite), issues.NewIssue{Title: "Stays", Assignees: []string{"bob"}}))(t)
-	fixture.Equal(t, fixture.Must(s.Accounts.Losses(ctx, bob))(t), accounts.Losses{Repos: 1, Orgs: []string{"solo"}})
+	fixture.Equal(t, fixture.Must(s.Accounts.PreviewDeletion(ctx, bob))(t), accounts.DeletionPreview{Repos: 1, Orgs: []string{"solo"}})
 
 	fixture.Refused(t, fixture.Err(s.Accounts.Delete(ctx, bob, "ada", "")), models.CodeInvalid, "Type bob")
 	fixture.Must(s.Accounts.Delete(ctx, bob, "Bob ", ""))(t)
@@ -155,7 +155,7 @@ func TestDeletionFreesAllButWhatWasWritten(t *testing.T) {
 
 	// The account's own repositories come back as an organization's.
 	fixture.Refused(t, fixture.Err(s.Repos.Resolve(ctx, s.ada, "bob", "notes")), models.CodeNotFound, "not found")
-	fixture.Must(s.Orgs.Restore(ctx, access.Operator(), orgs.Restoration{Slug: "bob", NewSlug: "bobs", Owner: "ada"}))(t)
+	fixture.Must(s.Orgs.Restore(ctx, access.Operator(), orgs.RestoreRequest{Slug: "bob", NewSlug: "bobs", Owner: "ada"}))(t)
 	fixture.Equal(t, fixture.Must(s.Repos.Resolve(ctx, s.ada, "bobs", "notes"))(t).Role(), models.RoleAdmin)
 	fixture.OK(t, s.Orgs.Delete(ctx, fixture.Must(s.Orgs.Resolve(ctx, s.ada, "bobs"))(t), "bobs"))
 
@@ -188,7 +188,7 @@ func TestViewingAsAnotherMintsNothing(t *testing.T) {
 	actor := func() access.Actor { return fixture.Must(s.Accounts.SessionActor(ctx, session))(t) }
 	admin := fixture.Must(access.AsSiteAdmin(ada))(t)
 	fixture.Refused(t, s.Accounts.SetWriteMode(ctx, ada, session, true), models.CodeConflict, "not viewing")
-	fixture.OK(t, s.Accounts.ViewAs(ctx, admin, session, "bob"))
+	fixture.OK(t, s.Accounts.Impersonate(ctx, admin, session, "bob"))
 	fixture.Refused(t, s.Accounts.UpdateProfile(ctx, actor(), accounts.Profile{}), models.CodeForbidden, "read-only")
 
 	fixture.OK(t, s.Accounts.SetWriteMode(ctx, actor(), session, true))

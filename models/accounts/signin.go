@@ -24,11 +24,11 @@ func (s *Service) SignIn(ctx context.Context, who, password string, client Clien
 	err := s.limitFailures(ctx, func() (err error) {
 		user, err = s.checkPassword(ctx, who, password)
 		return err
-	}, failureQuota("sign-in-from:"+rate.Origin(client.Address), failuresPerAddress, "failed sign-ins"), signInQuota(who))
+	}, failureQuota("sign-in-from:"+rate.AddressKey(client.Address), failuresPerAddress, "failed sign-ins"), signInQuota(who))
 	if err != nil {
 		return "", err
 	}
-	if _, err := access.As(user, models.ScopeAdmin); err != nil {
+	if _, err := access.AsUser(user, models.ScopeAdmin); err != nil {
 		return "", err
 	}
 	return s.finishSignIn(ctx, user, client)

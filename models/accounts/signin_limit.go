@@ -43,7 +43,7 @@ func (s *Service) limitFailures(ctx context.Context, attempt func() error, quota
 		return outcome
 	}
 	for _, quota := range quotas {
-		if err := s.attempts.GiveBack(context.WithoutCancel(ctx), s.p.DB, quota); err != nil {
+		if err := s.attempts.Refund(context.WithoutCancel(ctx), s.p.DB, quota); err != nil {
 			return err
 		}
 	}
@@ -52,7 +52,7 @@ func (s *Service) limitFailures(ctx context.Context, attempt func() error, quota
 
 // newRetryPool runs retries one at a time, so that password guessing cannot take all the slots for hashing.
 func newRetryPool() *admission.Pool {
-	oneAtATime := admission.Lane{Slots: 1, Share: 1}
+	oneAtATime := admission.Capacity{Slots: 1, PerClient: 1}
 	return admission.NewPool("sign-ins", 5*time.Second, oneAtATime, oneAtATime)
 }
 
@@ -60,7 +60,7 @@ func (s *Service) makeAttempt(ctx context.Context, attempt func() error, isRetry
 	if !isRetry {
 		return attempt()
 	}
-	leave, err := s.retries.Enter(ctx)
+	leave, err := s.retries.AcquireForRequest(ctx)
 	if err != nil {
 		return err
 	}

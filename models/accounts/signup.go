@@ -13,8 +13,8 @@ import (
 	"forge/models/platform/text"
 )
 
-// Application is the input of SignUp, from the web or over SSH. At most one of CreateOrg, JoinCode and Invitation may be set.
-type Application struct {
+// SignUpRequest is the input of SignUp, from the web or over SSH. At most one of CreateOrg, JoinCode and Invitation may be set.
+type SignUpRequest struct {
 	NewAccount
 
 	JoinCode   string
@@ -23,8 +23,8 @@ type Application struct {
 	From       string // the client's network address
 }
 
-// Receipt is the result of a sign-up.
-type Receipt struct {
+// SignUpResult is the result of a sign-up.
+type SignUpResult struct {
 	Login   string
 	Email   string
 	Waiting bool // true until the mailed link is followed; if false, the account exists
@@ -32,7 +32,7 @@ type Receipt struct {
 
 // SignUp creates an account if the sign-up policy allows it. If the address must be confirmed first, it only makes a
 // reservation, which ConfirmSignUp completes.
-func (s *Service) SignUp(ctx context.Context, input Application) (Receipt, error) {
+func (s *Service) SignUp(ctx context.Context, input SignUpRequest) (SignUpResult, error) {
 	input.CreateOrg, input.JoinCode = text.Name(input.CreateOrg), strings.TrimSpace(input.JoinCode)
 	input.Invitation, input.SetupCode = strings.TrimSpace(input.Invitation), strings.TrimSpace(input.SetupCode)
 	receipt, err := s.signUp(ctx, input)
@@ -44,27 +44,27 @@ func (s *Service) SignUp(ctx context.Context, input Application) (Receipt, error
 	return receipt, err
 }
 
-func (s *Service) signUp(ctx context.Context, input Application) (Receipt, error) {
+func (s *Service) signUp(ctx context.Context, input SignUpRequest) (SignUpResult, error) {
 	if err := s.checkSignUpAllowed(ctx, input); err != nil {
-		return Receipt{}, err
+		return SignUpResult{}, err
 	}
 	if input.Invitation != "" {
 		invitation, err := s.Invitation(ctx, input.Invitation)
 		if err != nil {
-			return Receipt{}, err
+			return SignUpResult{}, err
 		}
 		input.Email = invitation.Email
 	}
 	applicant, err := s.validate(ctx, input.NewAccount)
 	if err != nil {
-		return Receipt{}, err
+		return SignUpResult{}, err
 	}
 	applicant.user.Admin = input.SetupCode != ""
 	applicant.verified = input.SetupCode != "" || input.Invitation != ""
-	receipt := Receipt{Login: applicant.user.Login, Email: applicant.user.Email, Waiting: !applicant.verified && s.p.Mail.ReachesPeople()}
+	receipt := SignUpResult{Login: applicant.user.Login, Email: applicant.user.Email, Waiting: !applicant.verified && s.p.Mail.HasSMTP()}
 	earlier, err := s.earlierReservation(ctx, input, applicant)
 	if err != nil {
-		return Receipt{}, err
+		return SignUpResult{}, err
 	}
 	refusal := s.reserveOrCreate(ctx, input, applicant, earlier, receipt.Waiting)
 	if refusal != nil && receipt.Waiting && earlier == 0 {
@@ -78,7 +78,7 @@ func (s *Service) signUp(ctx context.Context, input Application) (Receipt, error
 }
 
 // reserveOrCreate deletes the earlier reservation, if any. It then makes a new one if wait is true, and otherwise the account.
-func (s *Service) reserveOrCreate(ctx context.Context, input Application, applicant applicant, earlier int64, wait bool) error {
+func (s *Service) reserveOrCreate(ctx context.Context, input SignUpRequest, applicant applicant, earlier int64, wait bool) error {
 	login := applicant.user.Login
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		// The lock serializes sign-ups for one name, so the second of two sees the reservation that the first has inserted again.
@@ -112,10 +112,10 @@ func (s *Service) Invitation(ctx context.Context, token string) (invitation *mod
 
 // signUpQuota limits sign-up attempts per network address, which also limits guessing of join codes and the setup code.
 func (s *Service) signUpQuota(from string) rate.Quota {
-	return rate.Quota{Key: "sign-up-from:" + rate.Origin(from), Max: s.p.Limits.SignupsPerHour, Window: time.Hour, What: "attempts to sign up"}
+	return rate.Quota{Key: "sign-up-from:" + rate.AddressKey(from), Max: s.p.Limits.SignupsPerHour, Window: time.Hour, What: "attempts to sign up"}
 }
 
-func (s *Service) checkSignUpAllowed(ctx context.Context, input Application) error {
+func (s *Service) checkSignUpAllowed(ctx context.Context, input SignUpRequest) error {
 	if err := s.attempts.TakeAll(ctx, s.p.DB, s.signUpQuota(input.From)); err != nil {
 		return err
 	}
@@ -143,7 +143,7 @@ func (s *Service) checkSignUpAllowed(ctx context.Context, input Application) err
 }
 
 // resolveHome works out the new user's home organization. It consumes the setup code or the invitation, if there is one.
-func (s *Service) resolveHome(ctx context.Context, tx *db.Tx, input Application) (home, error) {
+func (s *Service) resolveHome(ctx context.Context, tx *db.Tx, input SignUpRequest) (home, error) {
 	switch {
 	case input.SetupCode != "":
 		if err := consumeSetupCode(ctx, tx, input.SetupCode); err != nil {

@@ -46,13 +46,13 @@ func newSite(t *testing.T, config accounts.Config, smtp *smtpd.Server) *site {
 func open() accounts.Config { return accounts.Config{Signup: accounts.SignupOpen} }
 
 // application returns a sign-up with a new SSH key, which is faster than hashing a password.
-func (s *site) application(login, org, joinCode string) accounts.Application {
+func (s *site) application(login, org, joinCode string) accounts.SignUpRequest {
 	key, _ := newKey(s.t)
 	keys := fixture.Must(sshkey.Parse(key))(s.t)
-	return accounts.Application{NewAccount: accounts.NewAccount{Login: login, Email: login + "@example.com", Keys: keys, CreateOrg: org}, JoinCode: joinCode}
+	return accounts.SignUpRequest{NewAccount: accounts.NewAccount{Login: login, Email: login + "@example.com", Keys: keys, CreateOrg: org}, JoinCode: joinCode}
 }
 
-func (s *site) signUp(input accounts.Application) error {
+func (s *site) signUp(input accounts.SignUpRequest) error {
 	return fixture.Err(s.Accounts.SignUp(s.t.Context(), input))
 }
 
@@ -157,7 +157,7 @@ func TestReservationHoldsNamesUntilConsumedOnce(t *testing.T) {
 func TestSamePasswordCorrectsAReservationAndVoidsItsLink(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, accounts.Config{}, smtpd.Start(t))
-	bob := accounts.Application{NewAccount: accounts.NewAccount{Login: "bob", Email: "bbo@example.com", Password: password}, JoinCode: s.joinCode(orgs.NewJoinCode{Uses: "1"})}
+	bob := accounts.SignUpRequest{NewAccount: accounts.NewAccount{Login: "bob", Email: "bbo@example.com", Password: password}, JoinCode: s.joinCode(orgs.NewJoinCode{Uses: "1"})}
 	fixture.OK(t, s.signUp(bob))
 	mistyped := s.mailed(bob.Email, "/signup/confirm/")
 	bob.Email = "bob@example.com"
@@ -176,7 +176,7 @@ func TestStaleReservationIsReleased(t *testing.T) {
 	s.Exec(`UPDATE signups SET expires_at = now()`)
 	fixture.Refused(t, s.confirm(s.mailed("bob@example.com", "/signup/confirm/")), models.CodeNotFound, "expired")
 	fixture.OK(t, s.signUp(s.application("BOB", "", code)))
-	fixture.OK(t, s.Accounts.ReleaseSignUps(t.Context()))
+	fixture.OK(t, s.Accounts.DeleteExpiredSignUps(t.Context()))
 	fixture.Equal(t, [2]int{s.Count("signups"), s.Count("join_codes WHERE uses = 0")}, [2]int{1, 1})
 	s.counted("released", 1)
 }
@@ -187,7 +187,7 @@ func TestSignUpDoesNotTellOfAnAddress(t *testing.T) {
 		eve := s.application("eve", "eves", "")
 		eve.Email, eve.Password = "ada@example.com", password
 		receipt := fixture.Must(s.Accounts.SignUp(t.Context(), eve))(t)
-		fixture.Equal(t, receipt, accounts.Receipt{Login: "eve", Email: eve.Email, Waiting: s.smtp != nil})
+		fixture.Equal(t, receipt, accounts.SignUpResult{Login: "eve", Email: eve.Email, Waiting: s.smtp != nil})
 		fixture.Refused(t, s.signUp(s.application("eve", "other", "")), models.CodeConflict, "is taken")
 		if s.SendMail(); s.smtp != nil {
 			fixture.Equal(t, s.smtp.Next(eve.Email).Subject, "You have an account already")
@@ -233,7 +233,7 @@ func TestUserAndOrganizationRaceForAName(t *testing.T) {
 	for _, s := range []*site{newSite(t, open(), nil), newSite(t, open(), smtpd.Start(t))} {
 		for round := range 15 {
 			name := fmt.Sprint("name", round)
-			attempts := []accounts.Application{s.application(name, name+"-a", ""), s.application(name+"-b", name, "")}
+			attempts := []accounts.SignUpRequest{s.application(name, name+"-a", ""), s.application(name+"-b", name, "")}
 			fixture.Equal(t, race(t, 3, func(i int) error {
 				if i < len(attempts) {
 					return s.signUp(attempts[i])
@@ -271,7 +271,7 @@ func TestFailureAtAnyStepLeavesNothing(t *testing.T) {
 		}
 		fixture.OK(t, step())
 	}
-	for table, input := range map[string]accounts.Application{"orgs": s.application("bob", "bobs", ""), "join_codes": s.application("eve", "", code)} {
+	for table, input := range map[string]accounts.SignUpRequest{"orgs": s.application("bob", "bobs", ""), "join_codes": s.application("eve", "", code)} {
 		failAt(func() error { return s.signUp(input) }, "signups", "domain_events")
 		secret := s.mailed(input.Email, "/signup/confirm/")
 		failAt(func() error { return s.confirm(secret) }, "signups", table, "principals", "users", "org_members", "audit_log", "domain_events", "user_emails", "ssh_keys", "sessions")

@@ -53,7 +53,7 @@ func (s *Service) CreateToken(ctx context.Context, actor access.Actor, input New
 
 // Tokens lists the actor's tokens, oldest first.
 func (s *Service) Tokens(ctx context.Context, actor access.Actor) ([]models.Token, error) {
-	if err := actor.Need(models.ScopeAdmin); err != nil {
+	if err := actor.RequireScope(models.ScopeAdmin); err != nil {
 		return nil, err
 	}
 	var tokens []models.Token
@@ -85,7 +85,7 @@ func (s *Service) TokenActor(ctx context.Context, secret string) (access.Actor, 
 		return access.Actor{}, models.Unauthenticated("That token expired on %s. %s", found.ExpiresAt.Format(time.DateOnly), s.HowToGetToken())
 	}
 	s.recordLastUse(ctx, "tokens", found.CredentialID, found.LastUsedAt)
-	return access.As(&found.User, found.Scope)
+	return access.AsUser(&found.User, found.Scope)
 }
 
 // BasicActor returns the actor for HTTP Basic credentials. The token may be in the password or in the user name.

@@ -38,7 +38,7 @@ func (s *Service) TOTPLink(user *models.User, secret string) string {
 }
 
 func (s *Service) TwoFactor(ctx context.Context, actor access.Actor) (TwoFactor, error) {
-	if err := actor.Need(models.ScopeRead); err != nil {
+	if err := actor.RequireScope(models.ScopeRead); err != nil {
 		return TwoFactor{}, err
 	}
 	return twoFactorOf(ctx, s.p.DB, actor.ID())

@@ -53,7 +53,7 @@ func RecordOnRepo(ctx context.Context, tx *db.Tx, repo access.Repo, action outbo
 
 // OfOrg returns an organization's log to one of its owners, newest first.
 func OfOrg(ctx context.Context, q db.Querier, org access.Org, page paging.Page) (paging.List[Entry], error) {
-	if err := org.NeedOwner(); err != nil {
+	if err := org.RequireOwner(); err != nil {
 		return paging.List[Entry]{}, err
 	}
 	return paging.Scan[Entry](ctx, q.NewSelect().Model((*Entry)(nil)).Where("org_id = ?", org.ID).Order("id DESC"), page)

@@ -96,13 +96,13 @@ func (all Statuses) Unmet(required []string) (reasons []string) {
 	return reasons
 }
 
-func (s *Service) On(ctx context.Context, repo access.Repo, commit git.ID) (Statuses, error) {
-	all, err := s.OnEach(ctx, repo, []git.ID{commit})
+func (s *Service) ForCommit(ctx context.Context, repo access.Repo, commit git.ID) (Statuses, error) {
+	all, err := s.ForCommits(ctx, repo, []git.ID{commit})
 	return all[commit], err
 }
 
-// OnEach returns the statuses of several commits, with one query.
-func (s *Service) OnEach(ctx context.Context, repo access.Repo, commits []git.ID) (map[git.ID]Statuses, error) {
+// ForCommits returns the statuses of several commits, with one query.
+func (s *Service) ForCommits(ctx context.Context, repo access.Repo, commits []git.ID) (map[git.ID]Statuses, error) {
 	var rows []Status
 	err := s.p.DB.NewSelect().Model(&rows).
 		Where("repo_id = ? AND commit_id = ANY (?) AND latest", repo.ID, pgdialect.Array(commits)).Order("name").Scan(ctx)
@@ -113,8 +113,8 @@ func (s *Service) OnEach(ctx context.Context, repo access.Repo, commits []git.ID
 	return all, err
 }
 
-// OfPulls returns the statuses of the heads of listed pull requests, by the id of the issue, with one query.
-func (s *Service) OfPulls(ctx context.Context, listed []models.IssueSummary) (map[int64]Statuses, error) {
+// ForPulls returns the statuses of the heads of listed pull requests, by the id of the issue, with one query.
+func (s *Service) ForPulls(ctx context.Context, listed []models.IssueSummary) (map[int64]Statuses, error) {
 	type row struct {
 		Status `bun:",extend"`
 
@@ -137,6 +137,6 @@ func (s *Service) History(ctx context.Context, repo access.Repo, commit git.ID, 
 	var rows []Status
 	err := s.p.DB.NewRaw(`SELECT s.*, `+issues.PersonSQL("s.creator_id")+` AS creator
 		FROM commit_statuses s WHERE repo_id = ? AND commit_id = ? ORDER BY id DESC LIMIT ? OFFSET ?`,
-		repo.ID, commit, page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(rows, page), err
+		repo.ID, commit, page.QueryLimit(), page.Offset()).Scan(ctx, &rows)
+	return paging.NewList(rows, page), err
 }

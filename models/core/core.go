@@ -66,7 +66,7 @@ type Config struct {
 	Notify   notify.Config
 	Log      *slog.Logger
 
-	Outbound  outbound.Rule
+	Outbound  outbound.Policy
 	GitHubAPI string
 }
 
@@ -153,7 +153,7 @@ func New(config Config) (*Services, *platform.Platform) {
 func newPlatform(config Config) *platform.Platform {
 	p := &platform.Platform{
 		DB:       config.DB,
-		Blobs:    config.Blobs.Guarded(config.Git.BeginRemoval),
+		Blobs:    config.Blobs.WithRemovalLock(config.Git.BeginRemoval),
 		Outbox:   outbox.New(config.DB),
 		Outbound: config.Outbound,
 		Shared: platform.Shared{

@@ -65,8 +65,8 @@ func (m *Monitor) Report(to *metrics.Metrics) {
 func (m *Monitor) Failing(ctx context.Context, _ access.SiteAdmin, page paging.Page) (paging.List[outbox.Event], error) {
 	var rows []outbox.Event
 	err := m.db.NewSelect().Model(&rows).ExcludeColumn("payload").Where("state = 'failed' OR state = 'pending' AND last_error <> ''").
-		Order("state", "id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return paging.Cut(rows, page), err
+		Order("state", "id DESC").Limit(page.QueryLimit()).Offset(page.Offset()).Scan(ctx)
+	return paging.NewList(rows, page), err
 }
 
 // Retry makes a failing event due now, and resets its count of attempts.

@@ -23,8 +23,8 @@ type Refresh struct {
 	Reopened bool `json:"reopened,omitempty"`
 }
 
-// Refreshing returns the RefreshPull job for a pull request.
-func Refreshing(repoID, issueID int64, why Refresh) outbox.Event {
+// NewRefreshPull returns the RefreshPull job for a pull request.
+func NewRefreshPull(repoID, issueID int64, why Refresh) outbox.Event {
 	return outbox.With(outbox.Event{Kind: RefreshPull, Queue: outbox.Slow, RepoID: repoID, IssueID: issueID}, why)
 }
 

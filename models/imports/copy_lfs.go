@@ -60,8 +60,8 @@ func (r *run) copyLFS(ctx context.Context) error {
 	ctx, stop := r.untilCancelled(ctx)
 	defer stop()
 	room := int64(r.p.Limits.ImportBytes)
-	return r.lfs.EachPointedAt(ctx, r.repo, func(objects []lfs.Object) error {
-		held, err := r.lfs.Held(ctx, r.repo, objects...)
+	return r.lfs.EachReferenced(ctx, r.repo, func(objects []lfs.Object) error {
+		held, err := r.lfs.Stored(ctx, r.repo, objects...)
 		for object := range held {
 			r.entry.Progress.LFSObjects++
 			room -= object.Size

@@ -110,7 +110,7 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(write.Move(ctx, refs...), write.End())
+	return errors.Join(write.UpdateRefs(ctx, refs...), write.End())
 }
 
 // pullsAheadOfMerge reports, by source number, which pull requests were merged at the source without some commits that they have here.

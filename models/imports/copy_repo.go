@@ -107,7 +107,7 @@ func findEarlier(ctx context.Context, database db.Querier, owner access.Owner, r
 	switch {
 	case err != nil && !errs.Is(err, models.CodeNotFound):
 		return 0, err
-	case err != nil, !earlier.Same, repo.NeedRole(models.RoleAdmin) != nil:
+	case err != nil, !earlier.Same, repo.RequireRole(models.RoleAdmin) != nil:
 		return 0, models.Conflict("%s already has a repository named %q, which was left alone.", owner.Slug(), earlier.Name)
 	case earlier.Complete && !row.Sync:
 		return 0, models.Conflict("%s was imported before. A sync brings it up to date.", repo.FullName())

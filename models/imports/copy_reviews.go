@@ -24,7 +24,7 @@ func reviewRequestKey(id int64) string { return fmt.Sprint("github:", id) }
 
 // verdictOf maps a review's state to a verdict. A dismissed review counts as a comment until its dismissal event gives the verdict.
 func verdictOf(state string) models.Verdict {
-	if verdict := models.Verdict(strings.ToLower(state)); verdict.Judges() {
+	if verdict := models.Verdict(strings.ToLower(state)); verdict.IsDecisive() {
 		return verdict
 	}
 	return models.Commented
@@ -106,7 +106,7 @@ func (r *run) saveReview(ctx context.Context, pull *models.PullRequest, source *
 	if len(known) > 0 {
 		return known[0], r.setVerdict(ctx, pull.IssueID, known[0], review.Verdict)
 	}
-	if !review.Verdict.Judges() && !review.Dismissed && by.Body == "" {
+	if !review.Verdict.IsDecisive() && !review.Dismissed && by.Body == "" {
 		return 0, nil
 	}
 	if _, err := r.tx.NewInsert().Model(review).Exec(ctx); err != nil {

@@ -231,11 +231,11 @@ func TestAssigneesFollowTheMappingOfLogins(t *testing.T) {
 	mona := []string{"Mona"}
 	assign([]string{"Mona", "ada", "ghost"}, mona, mona)
 	expect("")
-	fixture.Must(w.Issues.Sort(t.Context(), w.repo("api"), []int64{3}, issues.Sorting{AddAssignees: []string{"ada"}}))(t)
+	fixture.Must(w.Issues.Triage(t.Context(), w.repo("api"), []int64{3}, issues.Triage{AddAssignees: []string{"ada"}}))(t)
 	fixture.OK(t, w.Imports.MapLogin(t.Context(), w.org, "mona", "ada"))
 	expect("1ada|2ada|3ada")
 
-	fixture.Must(w.Issues.Sort(t.Context(), w.repo("api"), []int64{2}, issues.Sorting{RemoveAssignees: []string{"ada"}}))(t)
+	fixture.Must(w.Issues.Triage(t.Context(), w.repo("api"), []int64{2}, issues.Triage{RemoveAssignees: []string{"ada"}}))(t)
 	fixture.OK(t, w.Imports.MapLogin(t.Context(), w.org, "mona", "ada"))
 	assign(nil, mona, nil, mona)
 	expect("3ada|4ada")

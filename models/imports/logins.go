@@ -25,14 +25,14 @@ type Login struct {
 
 // Logins lists the GitHub users that the organization's imports have seen, mapped ones first.
 func (s *Service) Logins(ctx context.Context, org access.Org, page paging.Page) (paging.List[Login], error) {
-	if err := org.NeedOwner(); err != nil {
+	if err := org.RequireOwner(); err != nil {
 		return paging.List[Login]{}, err
 	}
 	var rows []Login
 	err := s.p.DB.NewRaw(`SELECT l.login, user_id, u.login AS member FROM imported_logins l
 		LEFT JOIN users u ON u.id = user_id AND u.deleted_at IS NULL WHERE org_id = ? ORDER BY u.id IS NULL, l.login LIMIT ? OFFSET ?`,
-		org.ID, page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(rows, page), err
+		org.ID, page.QueryLimit(), page.Offset()).Scan(ctx, &rows)
+	return paging.NewList(rows, page), err
 }
 
 // MapLogin attributes all that is imported under a GitHub login, past and future, to a member. An empty member undoes the mapping.

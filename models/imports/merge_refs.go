@@ -82,7 +82,7 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 		return err
 	}
 	refreshes := collect.Map(pulls, func(pull models.PullRequest) outbox.Event {
-		return events.Refreshing(pull.BaseRepoID, pull.IssueID, events.Refresh{Imported: true})
+		return events.NewRefreshPull(pull.BaseRepoID, pull.IssueID, events.Refresh{Imported: true})
 	})
 	// The refs have moved, so this is stored even if the import is cancelled now.
 	return r.inTx(ctx, r.job.InTx, func(ctx context.Context) error {
@@ -112,7 +112,7 @@ func move(ctx context.Context, write *git.Write, steps ...[]git.Update) error {
 		if len(updates) == 0 {
 			continue
 		}
-		if err := write.Move(ctx, updates...); errors.Is(err, git.ErrRefMoved) {
+		if err := write.UpdateRefs(ctx, updates...); errors.Is(err, git.ErrRefMoved) {
 			return models.Unavailable("Someone pushed to it at the same moment.")
 		} else if err != nil {
 			return err

@@ -33,7 +33,7 @@ func findImport(ctx context.Context, query *bun.SelectQuery, org access.Org, id 
 }
 
 func (s *Service) Get(ctx context.Context, org access.Org, id int64) (*Import, error) {
-	if err := org.NeedOwner(); err != nil {
+	if err := org.RequireOwner(); err != nil {
 		return nil, err
 	}
 	return findImport(ctx, s.p.DB.NewSelect(), org, id)
@@ -41,17 +41,17 @@ func (s *Service) Get(ctx context.Context, org access.Org, id int64) (*Import, e
 
 // List returns the organization's imports, newest first.
 func (s *Service) List(ctx context.Context, org access.Org, page paging.Page) (paging.List[Report], error) {
-	if err := org.NeedOwner(); err != nil {
+	if err := org.RequireOwner(); err != nil {
 		return paging.List[Report]{}, err
 	}
 	var rows []Report
-	err := s.p.DB.NewRaw(reports+` WHERE org_id = ? ORDER BY id DESC LIMIT ? OFFSET ?`, org.ID, page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(rows, page), err
+	err := s.p.DB.NewRaw(reports+` WHERE org_id = ? ORDER BY id DESC LIMIT ? OFFSET ?`, org.ID, page.QueryLimit(), page.Offset()).Scan(ctx, &rows)
+	return paging.NewList(rows, page), err
 }
 
 // Latest returns the organization's newest import from GitHub.
 func (s *Service) Latest(ctx context.Context, org access.Org) (*Import, error) {
-	if err := org.NeedOwner(); err != nil {
+	if err := org.RequireOwner(); err != nil {
 		return nil, err
 	}
 	row := new(Import)
@@ -90,12 +90,12 @@ func (s *Service) Entries(ctx context.Context, of *Import, page paging.Page) (pa
 	var rows []Entry
 	err := s.p.DB.NewRaw(entriesOfImport+`
 		ORDER BY array_position('{importing,failed,skipped,imported,queued}', state), progress->'notes' IS NULL, name, id LIMIT ?2 OFFSET ?3`,
-		of.ID, of.OrgID+of.UserID, page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(rows, page), err
+		of.ID, of.OrgID+of.UserID, page.QueryLimit(), page.Offset()).Scan(ctx, &rows)
+	return paging.NewList(rows, page), err
 }
 
-// Begun lists the entries that are no longer queued, except those with the given ids.
-func (s *Service) Begun(ctx context.Context, of *Import, except []int64) (rows []Entry, err error) {
+// StartedEntries lists the entries that are no longer queued, except those with the given ids.
+func (s *Service) StartedEntries(ctx context.Context, of *Import, except []int64) (rows []Entry, err error) {
 	err = s.p.DB.NewRaw(entriesOfImport+` AND state <> 'queued' AND id <> ALL (?2) ORDER BY name, id`,
 		of.ID, of.OrgID+of.UserID, pgdialect.Array(append([]int64{}, except...))).Scan(ctx, &rows)
 	return rows, err

@@ -73,7 +73,7 @@ func parseCloneURL(typed string) (*url.URL, error) {
 	return &url.URL{Scheme: address.Scheme, Host: strings.ToLower(address.Host), Path: strings.TrimSuffix(address.Path, "/")}, nil
 }
 
-func webClient(rule outbound.Rule) *http.Client {
+func webClient(rule outbound.Policy) *http.Client {
 	return &http.Client{Transport: rule.SecureTransport(), CheckRedirect: func(request *http.Request, via []*http.Request) error {
 		if len(via) > maxRedirects {
 			return models.Invalid("%s redirects in a circle.", via[0].URL.Host)

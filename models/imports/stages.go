@@ -121,7 +121,7 @@ func (r *run) loadRepo(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	return r.repo.Check(access.Control)
+	return r.repo.Check(access.ManageAccessAndData)
 }
 
 // pagedStage returns a stage that fetches the next page of one of the repository's lists, and passes it to store.

@@ -58,13 +58,13 @@ func (s *Service) Unfinished(ctx context.Context, repo access.Repo) (*Unfinished
 	}
 	found := latest[0]
 	unfinished := &Unfinished{Failed: found.EntryState == Failed}
-	if repo.NeedRole(models.RoleAdmin) != nil || found.OrgID+found.UserID != repo.OwnerID() {
+	if repo.RequireRole(models.RoleAdmin) != nil || found.OrgID+found.UserID != repo.OwnerID() {
 		return unfinished, nil
 	}
 	unfinished.Reason = found.EntryReason
 	if found.FromGitHub() {
 		org, err := access.OrgByID(ctx, s.p.DB, repo.Actor, found.OrgID)
-		if errs.Is(err, models.CodeNotFound) || err == nil && org.NeedOwner() != nil {
+		if errs.Is(err, models.CodeNotFound) || err == nil && org.RequireOwner() != nil {
 			return unfinished, nil
 		}
 		if err != nil {

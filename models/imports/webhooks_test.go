@@ -23,8 +23,8 @@ func TestNeitherAnImportNorASyncSendsWebhooks(t *testing.T) {
 	w.finish(w.start(true), "1 imported")
 
 	fixture.OK(t, w.HandleLong(events.RefreshPull, w.Pulls.RefreshPull))
-	for _, kind := range w.Webhooks.Sources() {
-		fixture.OK(t, w.Handle(kind, w.Webhooks.Notice))
+	for _, kind := range w.Webhooks.EventKinds() {
+		fixture.OK(t, w.Handle(kind, w.Webhooks.ScheduleCompose))
 	}
 	fixture.OK(t, w.HandleLong(events.ComposeWebhooks, jobs.ComposeWebhooks(w.Services)))
 	fixture.Equal(t, w.Count("issue_events WHERE kind = 'pushed'"), 1)

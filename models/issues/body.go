@@ -21,7 +21,7 @@ type parsedBody struct {
 
 	references []markup.Reference
 	mentions   []markup.Mention
-	place      Place // set for a comment in a review
+	place      ReviewPosition // set for a comment in a review
 }
 
 func (s *Service) parseBody(repo access.Repo, field, body string) (parsedBody, error) {

@@ -90,8 +90,8 @@ func (s *Service) GetComment(ctx context.Context, repo access.Repo, issue *model
 	return comment, err
 }
 
-// RecallComment loads one of the issue's comments without an access check. Only background jobs may call it.
-func (s *Service) RecallComment(ctx context.Context, issue *models.Issue, id int64) (*models.Comment, error) {
+// GetCommentByID loads one of the issue's comments without an access check. Only background jobs may call it.
+func (s *Service) GetCommentByID(ctx context.Context, issue *models.Issue, id int64) (*models.Comment, error) {
 	return findComment(ctx, s.p.DB, access.Repo{}, &issue.IssueRow, id)
 }
 

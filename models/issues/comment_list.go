@@ -48,11 +48,11 @@ func (s *Service) Comments(ctx context.Context, repo access.Repo, filter Comment
 	}
 	var rows []ListedComment
 	err := s.p.DB.NewRaw(`SELECT c.*, `+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "0")+` AS reactions
-		FROM (? ORDER BY `+order+` LIMIT ? OFFSET ?) c ORDER BY `+order, matching, page.Fetch(), page.Offset()).Scan(ctx, &rows)
+		FROM (? ORDER BY `+order+` LIMIT ? OFFSET ?) c ORDER BY `+order, matching, page.QueryLimit(), page.Offset()).Scan(ctx, &rows)
 	for i := range rows {
 		completePost(&rows[i].Post)
 	}
-	return paging.Cut(rows, page), err
+	return paging.NewList(rows, page), err
 }
 
 // FindComment returns one of the repository's comments by id, and its issue.

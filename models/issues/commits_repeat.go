@@ -86,7 +86,7 @@ func (r *repeatDetector) addClosingPulls(ctx context.Context) error {
 		if pull.MergeMethod == models.Squash {
 			count = 1
 		}
-		ids, err := r.p.Git.Repo(pull.BaseRepoID).Reachable(ctx, []git.ID{tip}, []git.ID{pull.MergeBase}, count)
+		ids, err := r.p.Git.Repo(pull.BaseRepoID).RevList(ctx, []git.ID{tip}, []git.ID{pull.MergeBase}, count)
 		if err != nil {
 			return err
 		}
@@ -214,7 +214,7 @@ func (r *repeatDetector) pullParts(ctx context.Context, condition string, args .
 
 // partsBetween returns the non-merge commits in base..head, or none if the range has more than maxParts commits.
 func (r *repeatDetector) partsBetween(ctx context.Context, base, head git.ID) ([]fix, error) {
-	ids, err := r.p.Git.Repo(r.repo.ID).Reachable(ctx, []git.ID{head}, []git.ID{base}, maxParts+1)
+	ids, err := r.p.Git.Repo(r.repo.ID).RevList(ctx, []git.ID{head}, []git.ID{base}, maxParts+1)
 	if err != nil || len(ids) > maxParts {
 		return nil, err
 	}

@@ -83,10 +83,10 @@ func (w *world) randomStep(t *rapid.T, repos []access.Repo) func() error {
 			return fixture.Err(w.link(repo, time.Now(), onMain("c", fmt.Sprintf("Fixes #%d %s", some[0], time.Now()))))
 		},
 		func() error {
-			return fixture.Err(w.Issues.Sort(w.ctx, repo, some, issues.Sorting{AddLabels: []string{name}, ReplaceLabels: replace, Milestone: &name}))
+			return fixture.Err(w.Issues.Triage(w.ctx, repo, some, issues.Triage{AddLabels: []string{name}, ReplaceLabels: replace, Milestone: &name}))
 		},
 		func() error {
-			return fixture.Err(w.Issues.Sort(w.ctx, repo, some, issues.Sorting{RemoveLabels: []string{name}, Milestone: new("")}))
+			return fixture.Err(w.Issues.Triage(w.ctx, repo, some, issues.Triage{RemoveLabels: []string{name}, Milestone: new("")}))
 		},
 		func() error {
 			var id int64

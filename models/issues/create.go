@@ -126,8 +126,8 @@ func nextNumber(ctx context.Context, tx *db.Tx, repo access.Repo) (number int64,
 	return number, err
 }
 
-func (s *Service) initialTriage(ctx context.Context, repo access.Repo, typed NewIssue) (Sorting, error) {
-	triage := Sorting{AddLabels: typed.Labels, AddAssignees: typed.Assignees}
+func (s *Service) initialTriage(ctx context.Context, repo access.Repo, typed NewIssue) (Triage, error) {
+	triage := Triage{AddLabels: typed.Labels, AddAssignees: typed.Assignees}
 	if typed.Milestone != "" {
 		triage.Milestone = &typed.Milestone
 	}
@@ -141,5 +141,5 @@ func (s *Service) initialTriage(ctx context.Context, repo access.Repo, typed New
 	if errs.Is(err, models.CodeNotFound) {
 		return triage, nil // the template was deleted while the form was open, which must not fail the issue
 	}
-	return Sorting{AddLabels: atMost(template.Labels, MaxLabels), AddAssignees: atMost(template.Assignees, MaxAssignees)}, err
+	return Triage{AddLabels: atMost(template.Labels, MaxLabels), AddAssignees: atMost(template.Assignees, MaxAssignees)}, err
 }

@@ -14,7 +14,7 @@ import (
 
 // DeleteVersion permanently deletes one earlier version of a text. The history still shows who wrote it, and when.
 // Deleting it again changes nothing.
-func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number int64, part Part, version int64) error {
+func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number int64, part TextPart, version int64) error {
 	return s.changeToErase(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		authorID, _, err := c.originOf(ctx, issue, part)
 		if err != nil {
@@ -40,7 +40,7 @@ func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number in
 }
 
 // DeleteHistory is DeleteVersion for every version of a text but the current one.
-func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number int64, part Part) error {
+func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number int64, part TextPart) error {
 	return s.changeToErase(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		authorID, createdAt, err := c.originOf(ctx, issue, part)
 		if err != nil {
@@ -65,7 +65,7 @@ func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number in
 }
 
 // originOf returns the author and the creation time of the issue or comment that has the part.
-func (c *change) originOf(ctx context.Context, issue *models.IssueRow, part Part) (authorID int64, createdAt time.Time, err error) {
+func (c *change) originOf(ctx context.Context, issue *models.IssueRow, part TextPart) (authorID int64, createdAt time.Time, err error) {
 	if err := part.check(); err != nil {
 		return 0, createdAt, err
 	}
@@ -80,7 +80,7 @@ func (c *change) originOf(ctx context.Context, issue *models.IssueRow, part Part
 }
 
 // clearVersion clears a version's text. A title is stored in two rename events: the one that set it and the one that replaced it.
-func (c *change) clearVersion(ctx context.Context, part Part, row versionRow) error {
+func (c *change) clearVersion(ctx context.Context, part TextPart, row versionRow) error {
 	statement := `UPDATE issue_edits SET previous_body = NULL WHERE id = ?0`
 	if part.Title {
 		statement = `UPDATE issue_events SET details = details - CASE id WHEN ?0 THEN 'old_title' ELSE 'new_title' END WHERE id IN (?0, ?1)`
@@ -89,7 +89,7 @@ func (c *change) clearVersion(ctx context.Context, part Part, row versionRow) er
 	return err
 }
 
-func (c *change) clearHistory(ctx context.Context, issue *models.IssueRow, part Part) error {
+func (c *change) clearHistory(ctx context.Context, issue *models.IssueRow, part TextPart) error {
 	statement := `UPDATE issue_edits SET previous_body = NULL WHERE issue_id = ?0 AND coalesce(comment_id, 0) = ?1`
 	if part.Title {
 		statement = `UPDATE issue_events SET details = details - 'old_title' - CASE details ->> 'new_title' WHEN ?2 THEN '' ELSE 'new_title' END
@@ -100,7 +100,7 @@ func (c *change) clearHistory(ctx context.Context, issue *models.IssueRow, part 
 }
 
 // name describes the part in a message, as in "the title of acme/api#12".
-func (p Part) name(issue *models.IssueRow) string {
+func (p TextPart) name(issue *models.IssueRow) string {
 	switch {
 	case p.Title:
 		return "the title of " + issue.Ref()

@@ -14,7 +14,7 @@ import (
 
 // Edit is a change to one issue. Nil fields are left unchanged.
 type Edit struct {
-	Sorting
+	Triage
 
 	Title, Body *string
 	State       models.State // empty leaves it unchanged
@@ -63,7 +63,7 @@ func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit
 				return err
 			}
 		}
-		err = c.triage(ctx, []*models.IssueRow{issue}, edit.Sorting)
+		err = c.triage(ctx, []*models.IssueRow{issue}, edit.Triage)
 		if err == nil && edit.State != "" {
 			err = c.setState(issue, edit.State, reason)
 		}

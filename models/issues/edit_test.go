@@ -17,7 +17,7 @@ import (
 )
 
 func (w *world) history(number, commentID int64) (versions []string) {
-	for _, version := range fixture.Must(w.Issues.History(w.ctx, w.outside, number, issues.Part{CommentID: commentID}, paging.Page{}))(w.t).Items {
+	for _, version := range fixture.Must(w.Issues.History(w.ctx, w.outside, number, issues.TextPart{CommentID: commentID}, paging.Page{}))(w.t).Items {
 		versions = append(versions, version.Editor.Login+": "+version.Body)
 	}
 	return versions
@@ -33,7 +33,7 @@ func TestEditsKeepHistoryAndNeverOverwriteSilently(t *testing.T) {
 	for _, stale := range []issues.Edit{{Body: new("lost"), Revision: 1}, {Title: new("Lost"), Revision: 1}} {
 		fixture.Refused(t, fixture.Err(w.Issues.Edit(w.ctx, w.outside, 1, stale)), models.CodeConflict, "edited since")
 	}
-	fixture.Refused(t, fixture.Err(w.Issues.Edit(w.ctx, w.api, 1, issues.Edit{Body: new("lost"), Sorting: issues.Sorting{AddLabels: []string{"nope"}}})), models.CodeInvalid, "no label")
+	fixture.Refused(t, fixture.Err(w.Issues.Edit(w.ctx, w.api, 1, issues.Edit{Body: new("lost"), Triage: issues.Triage{AddLabels: []string{"nope"}}})), models.CodeInvalid, "no label")
 	fixture.Must(w.Issues.Edit(w.ctx, w.outside, 1, issues.Edit{Body: new("")}))(t)
 	fixture.Must(w.Issues.Edit(w.ctx, w.outside, 1, issues.Edit{Body: new("four")}))(t)
 	fixture.Must(w.Issues.Edit(w.ctx, w.outside, 1, issues.Edit{Title: new("Last")}))(t)
@@ -131,7 +131,7 @@ func TestEveryChangeWakesOpenPages(t *testing.T) {
 		func() {}, // subscribing sends a first signal
 		func() { w.comment(w.api, 1, "Hello") },
 		func() { w.close(w.api, 1) },
-		func() { w.sort(w.api, 1, issues.Sorting{AddLabels: []string{"bug"}}) },
+		func() { w.sort(w.api, 1, issues.Triage{AddLabels: []string{"bug"}}) },
 		func() { fixture.OK(t, w.Issues.React(w.ctx, w.api, 1, 0, "+1", true)) },
 		func() { w.open(w.api, "Refers to #1", "") },
 		func() { w.pushes(w.api, "referenced acme/api#1", onBranch("a1", "#1")) },

@@ -24,7 +24,7 @@ type deletion struct {
 // changeToErase is changeOne for an operation that permanently deletes text. It first waits for any job that is storing a copy (see
 // EraseGuard). That happens before it locks the repository, so that other writers do not have to wait too.
 func (s *Service) changeToErase(ctx context.Context, repo access.Repo, number int64, apply issueFunc) error {
-	if !repo.May(access.Control) {
+	if !repo.May(access.ManageAccessAndData) {
 		if err := repo.Check(access.Participate); err != nil {
 			return err
 		}

@@ -12,26 +12,26 @@ import (
 // deletionLocks is the class of the per-issue advisory locks that serialize a deletion with the jobs that store the issue's texts.
 const deletionLocks = 0x74657874 // "text"
 
-// TextCopy prevents a job from storing a copy of an issue's text that was deleted while the job was running.
-type TextCopy struct {
+// EraseGuard prevents a job from storing a copy of an issue's text that was deleted while the job was running.
+type EraseGuard struct {
 	issueID   int64 // 0 if the event is not about an issue
 	deletions int64
 }
 
-// BeginTextCopy returns the guard for an event. The job must call it before it loads anything about the event.
-func BeginTextCopy(ctx context.Context, q db.Querier, eventID int64) (TextCopy, error) {
+// NewEraseGuard returns the guard for an event. The job must call it before it loads anything about the event.
+func NewEraseGuard(ctx context.Context, q db.Querier, eventID int64) (EraseGuard, error) {
 	var ids []int64
 	err := q.NewSelect().Table("domain_events").Column("issue_id").Where("id = ? AND issue_id IS NOT NULL", eventID).Scan(ctx, &ids)
 	if err != nil || len(ids) == 0 {
-		return TextCopy{}, err
+		return EraseGuard{}, err
 	}
 	deletions, err := countDeletions(ctx, q, ids[0])
-	return TextCopy{ids[0], deletions}, err
+	return EraseGuard{ids[0], deletions}, err
 }
 
-// Guard wraps the function that stores the copy. If a text was deleted since the guard was created, the job is retried.
+// Wrap wraps the function that stores the copy. If a text was deleted since the guard was created, the job is retried.
 // A later deletion waits for the transaction, and so finds the copy.
-func (c TextCopy) Guard(store func(context.Context, *db.Tx) error) func(context.Context, *db.Tx) error {
+func (c EraseGuard) Wrap(store func(context.Context, *db.Tx) error) func(context.Context, *db.Tx) error {
 	if c.issueID == 0 {
 		return store
 	}
@@ -44,7 +44,7 @@ func (c TextCopy) Guard(store func(context.Context, *db.Tx) error) func(context.
 			return err
 		}
 		if deletions != c.deletions {
-			return &outbox.Later{Cause: errors.New("a text of the issue was deleted meanwhile"), Routine: true}
+			return &outbox.RetryLater{Cause: errors.New("a text of the issue was deleted meanwhile"), Routine: true}
 		}
 		return store(ctx, tx)
 	}

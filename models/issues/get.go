@@ -68,9 +68,9 @@ func (s *Service) get(ctx context.Context, repo access.Repo, number int64, moreC
 	return rows[0], nil
 }
 
-// Recall loads an issue without an access check. Only background jobs may call it.
+// GetByID loads an issue without an access check. Only background jobs may call it.
 // It returns sql.ErrNoRows if the issue was deleted.
-func (s *Service) Recall(ctx context.Context, id int64) (*models.Issue, error) {
+func (s *Service) GetByID(ctx context.Context, id int64) (*models.Issue, error) {
 	rows, err := s.load(ctx, nil, `SELECT `+s.columns.whole("0")+` FROM issues i WHERE i.id = ?0`, id)
 	if err != nil {
 		return nil, err

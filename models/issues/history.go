@@ -13,8 +13,8 @@ import (
 // MaxVersions is the maximum number of versions on one page of a history.
 const MaxVersions = 100
 
-// Part identifies one of an issue's texts: a comment, the title or, as the zero value, the body.
-type Part struct {
+// TextPart identifies one of an issue's texts: a comment, the title or, as the zero value, the body.
+type TextPart struct {
 	CommentID int64
 	Title     bool
 }
@@ -39,7 +39,7 @@ type versionRow struct {
 }
 
 // History returns one page of a text's versions, the current one first.
-func (s *Service) History(ctx context.Context, repo access.Repo, number int64, part Part, page paging.Page) (paging.List[Version], error) {
+func (s *Service) History(ctx context.Context, repo access.Repo, number int64, part TextPart, page paging.Page) (paging.List[Version], error) {
 	if err := part.check(); err != nil {
 		return paging.List[Version]{}, err
 	}
@@ -50,11 +50,11 @@ func (s *Service) History(ctx context.Context, repo access.Repo, number int64, p
 	page.Size = min(page.Length(), MaxVersions)
 	var rows []versionRow
 	err = s.p.DB.NewRaw(part.versionsSQL()+` ORDER BY number DESC LIMIT ?2 OFFSET ?3`,
-		issue.ID, part.CommentID, page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(collect.Map(rows, func(row versionRow) Version { return row.version(post) }), page), err
+		issue.ID, part.CommentID, page.QueryLimit(), page.Offset()).Scan(ctx, &rows)
+	return paging.NewList(collect.Map(rows, func(row versionRow) Version { return row.version(post) }), page), err
 }
 
-func (p Part) check() error {
+func (p TextPart) check() error {
 	if p.Title && p.CommentID != 0 {
 		return models.Invalid("A comment has no title. Name either the comment or the title.")
 	}
@@ -63,7 +63,7 @@ func (p Part) check() error {
 
 // versionsSQL returns a query for the part's versionRows. ?0 is the issue's id and ?1 is the CommentID.
 // An edit stores the text that it replaced, so a version's editor and time come from the previous edit.
-func (p Part) versionsSQL() string {
+func (p TextPart) versionsSQL() string {
 	edits := `
 		SELECT id, editor_id, '' AS imported_editor, created_at, previous_body AS body FROM issue_edits
 		WHERE issue_id = ?0 AND coalesce(comment_id, 0) = ?1
@@ -85,7 +85,7 @@ func (p Part) versionsSQL() string {
 // version returns the row as a Version. The first version gets its author and time from the post.
 func (row versionRow) version(post *models.Post) Version {
 	version := row.Version
-	version.Editor = Shown(version.Editor, row.ImportedEditor)
+	version.Editor = PersonOrPlaceholder(version.Editor, row.ImportedEditor)
 	if version.Number == 1 {
 		version.Editor, version.CreatedAt = post.Author, post.CreatedAt
 	}

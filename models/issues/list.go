@@ -24,7 +24,7 @@ type Listing[Item models.IssueSummary | models.Issue] struct {
 func (s *Service) List(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (Listing[models.IssueSummary], error) {
 	if plain, ok := search.AsPlain(scope, q, page); ok {
 		rows, err := s.load(ctx, scope.Repo(), `SELECT `+s.columns.summary()+plain.From, plain.Args...)
-		return Listing[models.IssueSummary]{paging.Cut(summaries(rows), page), plain.Open, plain.Closed}, err
+		return Listing[models.IssueSummary]{paging.NewList(summaries(rows), page), plain.Open, plain.Closed}, err
 	}
 	found, err := s.search(ctx, scope, q, page)
 	if err != nil {
@@ -39,7 +39,7 @@ func (s *Service) ListWhole(ctx context.Context, scope search.Scope, q query.Que
 	if plain, ok := search.AsPlain(scope, q, page); ok {
 		selected := s.columns.whole("?" + strconv.Itoa(len(plain.Args)))
 		rows, err := s.load(ctx, scope.Repo(), `SELECT `+selected+plain.From, append(plain.Args, scope.Actor().ID())...)
-		return Listing[models.Issue]{paging.Cut(wholeIssues(rows), page), plain.Open, plain.Closed}, err
+		return Listing[models.Issue]{paging.NewList(wholeIssues(rows), page), plain.Open, plain.Closed}, err
 	}
 	found, err := s.search(ctx, scope, q, page)
 	if err != nil {

@@ -43,9 +43,9 @@ func TestQualifiers(t *testing.T) {
 	for range 4 {
 		w.open(w.api, "c", "")
 	}
-	w.sort(w.api, 3, issues.Sorting{AddLabels: []string{"question"}})
-	w.sort(w.api, 2, issues.Sorting{AddLabels: []string{"bug"}, AddAssignees: []string{"ada"}, Milestone: new("Big one")})
-	w.sort(w.api, 1, issues.Sorting{AddLabels: []string{"bug", "question"}})
+	w.sort(w.api, 3, issues.Triage{AddLabels: []string{"question"}})
+	w.sort(w.api, 2, issues.Triage{AddLabels: []string{"bug"}, AddAssignees: []string{"ada"}, Milestone: new("Big one")})
+	w.sort(w.api, 1, issues.Triage{AddLabels: []string{"bug", "question"}})
 	w.comment(w.outside, 3, "d")
 	w.close(w.api, 4, 6)
 	w.Exec(`UPDATE issues SET created_at = '2020-01-01 23:00Z'::timestamptz + number * interval '1 day', locked = number = 3,

@@ -92,7 +92,7 @@ func (s *Service) loadByID(ctx context.Context, scope search.Scope, ids []int64,
 		return nil, nil
 	}
 	args := []any{ids, scope.Actor().ID()}
-	inScope := `(SELECT ` + access.ReadableAlone("?1::bigint") + ` FROM repos r WHERE r.id = i.repo_id)`
+	inScope := `(SELECT ` + access.ReadablePerRow("?1::bigint") + ` FROM repos r WHERE r.id = i.repo_id)`
 	if repo := scope.Repo(); repo != nil {
 		// The repository's handle proves read access. PostgreSQL refuses an unused argument, so this mentions ?1.
 		inScope = `i.repo_id = ?2 AND ?1::bigint IS NOT NULL`
@@ -118,7 +118,7 @@ func (s *Service) load(ctx context.Context, repo *models.Repo, query string, arg
 	}
 	for _, row := range rows {
 		all.fill(row)
-		row.Author = Shown(row.Author, row.ImportedAuthor)
+		row.Author = PersonOrPlaceholder(row.Author, row.ImportedAuthor)
 		sortReactions(row.Reactions)
 	}
 	return rows, nil
@@ -150,7 +150,7 @@ func reactionsOf(issueID, commentID, viewerID string) string {
 
 // completePost prepares a loaded comment for display: it substitutes a missing author and sorts the reactions.
 func completePost(post *models.Post) {
-	post.Author = Shown(post.Author, post.ImportedAuthor)
+	post.Author = PersonOrPlaceholder(post.Author, post.ImportedAuthor)
 	sortReactions(post.Reactions)
 }
 

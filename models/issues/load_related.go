@@ -98,8 +98,8 @@ func PersonSQL(id string) string {
 		FROM users u WHERE u.deleted_at IS NULL AND u.id = ` + id + `)`
 }
 
-// Shown returns person if it is an existing user. Otherwise it returns the imported login if there is one, or else the ghost user.
-func Shown(person models.Person, importedLogin string) models.Person {
+// PersonOrPlaceholder returns person if it is an existing user. Otherwise it returns the imported login if there is one, or else the ghost user.
+func PersonOrPlaceholder(person models.Person, importedLogin string) models.Person {
 	switch {
 	case person.ID != 0:
 		return person

@@ -62,9 +62,9 @@ func (w *world) reopen(repo access.Repo, numbers ...int64) {
 	fixture.Must(w.Issues.Reopen(w.ctx, repo, numbers, issues.NewComment{}))(w.t)
 }
 
-func (w *world) sort(repo access.Repo, number int64, sorting issues.Sorting) {
+func (w *world) sort(repo access.Repo, number int64, sorting issues.Triage) {
 	w.t.Helper()
-	fixture.Must(w.Issues.Sort(w.ctx, repo, []int64{number}, sorting))(w.t)
+	fixture.Must(w.Issues.Triage(w.ctx, repo, []int64{number}, sorting))(w.t)
 }
 
 func (w *world) html(repo access.Repo, number int64) string {
@@ -164,5 +164,5 @@ func contains(t *testing.T, text, want string) {
 
 func (w *world) actor(login string) access.Actor {
 	w.t.Helper()
-	return fixture.Must(access.As(fixture.Must(access.FindUser(w.ctx, w.DB, login))(w.t), models.ScopeAdmin))(w.t)
+	return fixture.Must(access.AsUser(fixture.Must(access.FindUser(w.ctx, w.DB, login))(w.t), models.ScopeAdmin))(w.t)
 }

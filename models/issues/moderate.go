@@ -41,7 +41,7 @@ func (s *Service) setLock(ctx context.Context, repo access.Repo, numbers []int64
 
 // SetPinned pins the issues above the repository's list, or unpins them.
 func (s *Service) SetPinned(ctx context.Context, repo access.Repo, numbers []int64, pinned bool) ([]Result, error) {
-	if err := repo.Check(access.Manage); err != nil {
+	if err := repo.Check(access.ManageIssuesAndPulls); err != nil {
 		return nil, err
 	}
 	return s.changeEach(ctx, repo, numbers, nil, func(ctx context.Context, c *change, issue *models.IssueRow) (bool, error) {

@@ -15,7 +15,7 @@ func MayCreate(repo access.Repo) bool { return repo.May(access.Participate) }
 func MayTriage(repo access.Repo) bool { return repo.May(access.Triage) }
 
 // MayManage reports whether the actor may pin and transfer issues, and create, edit and delete labels and milestones.
-func MayManage(repo access.Repo) bool { return repo.May(access.Manage) }
+func MayManage(repo access.Repo) bool { return repo.May(access.ManageIssuesAndPulls) }
 
 // MayComment reports whether the actor may comment and react.
 func MayComment(repo access.Repo, issue *models.IssueRow) bool {
@@ -96,7 +96,7 @@ func checkDeleteComment(repo access.Repo, comment *models.Comment) error {
 
 // CheckDelete returns the reason why the actor may not delete the issue, or nil. Administrators may, even in an archived repository.
 func CheckDelete(repo access.Repo, issue *models.IssueRow) error {
-	if err := repo.Check(access.Control); err != nil {
+	if err := repo.Check(access.ManageAccessAndData); err != nil {
 		return err
 	}
 	if issue.Kind == models.KindPR {

@@ -17,7 +17,7 @@ import (
 // Each kind of viewer tries each action, and the action's May function must predict the result.
 func TestWhoMayDoWhat(t *testing.T) {
 	w := newWorld(t)
-	readOnly := fixture.Must(access.As(w.ada.User, models.ScopeRead))(t)
+	readOnly := fixture.Must(access.AsUser(w.ada.User, models.ScopeRead))(t)
 	viewers := map[string]access.Repo{"anonymous": w.As(access.Actor{}, w.api), "author": w.outside, "token": w.As(readOnly, w.api)}
 	for _, role := range []models.Role{models.RoleRead, models.RoleTriage, models.RoleWrite} {
 		viewers[string(role)] = w.Grant(w.api, w.User(string(role), "acme"), role)
@@ -63,10 +63,10 @@ func TestWhoMayDoWhat(t *testing.T) {
 				return w.Issues.DeleteComment(w.ctx, r, 1, id)
 			}},
 			"label": {staff, staff, issues.MayTriage, func(r access.Repo) error {
-				return fixture.Err(w.Issues.Sort(w.ctx, r, one, issues.Sorting{ReplaceLabels: true}))
+				return fixture.Err(w.Issues.Triage(w.ctx, r, one, issues.Triage{ReplaceLabels: true}))
 			}},
 			"assign by editing": {staff, staff, issues.MayTriage, func(r access.Repo) error {
-				return fixture.Err(w.Issues.Edit(w.ctx, r, 1, issues.Edit{Sorting: issues.Sorting{AddAssignees: []string{"@me"}}}))
+				return fixture.Err(w.Issues.Edit(w.ctx, r, 1, issues.Edit{Triage: issues.Triage{AddAssignees: []string{"@me"}}}))
 			}},
 			"lock": {staff, staff, issues.MayTriage, func(r access.Repo) error { return fixture.Err(w.Issues.Lock(w.ctx, r, []int64{2}, "")) }},
 			"pin":  {"write", "write", issues.MayManage, func(r access.Repo) error { return fixture.Err(w.Issues.SetPinned(w.ctx, r, one, true)) }},

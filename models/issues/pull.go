@@ -13,9 +13,9 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// Work is a transaction on one pull request, which holds the lock on its repository's issues.
+// PullTx is a transaction on one pull request, which holds the lock on its repository's issues.
 // Package pulls checks permissions, writes its own tables through Tx, and uses the methods for comments and events.
-type Work struct {
+type PullTx struct {
 	Tx    *db.Tx
 	Issue *models.IssueRow
 
@@ -29,24 +29,24 @@ type Audience struct {
 	CommentID            int64
 }
 
-// Work runs apply in a transaction on the numbered pull request.
+// ChangePull runs apply in a transaction on the numbered pull request.
 // texts must include every text that apply stores, so that the issues which they refer to are locked.
-func (s *Service) Work(ctx context.Context, repo access.Repo, number int64, texts []Text, apply func(context.Context, *Work) error) error {
-	references := slices.Concat(collect.Map(texts, func(text Text) []markup.Reference { return text.parsed.references })...)
+func (s *Service) ChangePull(ctx context.Context, repo access.Repo, number int64, texts []ParsedText, apply func(context.Context, *PullTx) error) error {
+	references := slices.Concat(collect.Map(texts, func(text ParsedText) []markup.Reference { return text.parsed.references })...)
 	quota := s.commentQuota(repo)
 	err := s.changeOne(ctx, repo, number, references, func(ctx context.Context, c *change, issue *models.IssueRow) error {
-		return apply(ctx, &Work{Tx: c.tx, Issue: issue, c: c, quota: quota})
+		return apply(ctx, &PullTx{Tx: c.tx, Issue: issue, c: c, quota: quota})
 	})
 	return quota.refundOnError(ctx, err)
 }
 
 // CreatePull is Create for a pull request. attach stores the pull request's own rows in the same transaction.
 func (s *Service) CreatePull(ctx context.Context, repo access.Repo, typed NewIssue, isDraft bool,
-	attach func(context.Context, *Work) error,
+	attach func(context.Context, *PullTx) error,
 ) (*models.Issue, error) {
 	created, err := s.create(ctx, repo, typed, models.KindPR, isDraft, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		c.queueRefresh(issue, events.Refresh{})
-		return attach(ctx, &Work{Tx: c.tx, Issue: issue, c: c})
+		return attach(ctx, &PullTx{Tx: c.tx, Issue: issue, c: c})
 	})
 	if err != nil {
 		return nil, err
@@ -55,25 +55,25 @@ func (s *Service) CreatePull(ctx context.Context, repo access.Repo, typed NewIss
 }
 
 // EditPull is Edit for a pull request. apply makes the rest of the change, in the same transaction.
-func (s *Service) EditPull(ctx context.Context, repo access.Repo, number int64, edit Edit, apply func(context.Context, *Work) error) error {
+func (s *Service) EditPull(ctx context.Context, repo access.Repo, number int64, edit Edit, apply func(context.Context, *PullTx) error) error {
 	quota := s.commentQuota(repo)
 	_, err := s.edit(ctx, repo, number, edit, func(ctx context.Context, c *change, issue *models.IssueRow) error {
-		return apply(ctx, &Work{Tx: c.tx, Issue: issue, c: c, quota: quota})
+		return apply(ctx, &PullTx{Tx: c.tx, Issue: issue, c: c, quota: quota})
 	})
 	return quota.refundOnError(ctx, err)
 }
 
 // queueRefresh queues a job that compares a pull request with its branches. Pushes update only open pull requests.
 func (c *change) queueRefresh(issue *models.IssueRow, why events.Refresh) {
-	c.events = append(c.events, events.Refreshing(issue.RepoID, issue.ID, why))
+	c.events = append(c.events, events.NewRefreshPull(issue.RepoID, issue.ID, why))
 }
 
-// Log adds an event to the timeline, and publishes it. personID is the user whom it is about, such as a reviewer, or 0.
-func (w *Work) Log(kind models.EventKind, details models.EventDetails, personID int64, audience Audience) {
+// AddEvent adds an event to the timeline, and publishes it. personID is the user whom it is about, such as a reviewer, or 0.
+func (w *PullTx) AddEvent(kind models.EventKind, details models.EventDetails, personID int64, audience Audience) {
 	w.c.addEvent(w.Issue, timelineEvent{Kind: kind, Details: details, AssigneeID: personID, Audience: audience})
 }
 
-// Announce publishes an event that does not appear on the timeline.
-func (w *Work) Announce(kind outbox.Kind, payload events.IssuePayload) {
+// PublishEvent publishes an event that does not appear on the timeline.
+func (w *PullTx) PublishEvent(kind outbox.Kind, payload events.IssuePayload) {
 	w.c.publish(w.Issue, kind, payload)
 }

@@ -9,32 +9,32 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Text is a body that has been validated and rendered, ready to be stored in a PullTx.
-type Text struct{ parsed parsedBody }
+// ParsedText is a body that has been validated and rendered, ready to be stored in a PullTx.
+type ParsedText struct{ parsed parsedBody }
 
-func (t Text) Body() string { return t.parsed.Body }
+func (t ParsedText) Body() string { return t.parsed.Body }
 
-// ReadText validates and renders a body, which may be empty.
-func (s *Service) ReadText(repo access.Repo, body string) (Text, error) {
+// ParseText validates and renders a body, which may be empty.
+func (s *Service) ParseText(repo access.Repo, body string) (ParsedText, error) {
 	parsed, err := s.parseBody(repo, "body", body)
-	return Text{parsed}, err
+	return ParsedText{parsed}, err
 }
 
-// ReadComment is ParseText for a body that must not be empty.
-func (s *Service) ReadComment(repo access.Repo, body string) (Text, error) {
+// ParseComment is ParseText for a body that must not be empty.
+func (s *Service) ParseComment(repo access.Repo, body string) (ParsedText, error) {
 	parsed, err := s.parseComment(repo, body)
-	return Text{parsed}, err
+	return ParsedText{parsed}, err
 }
 
-// Place is a comment's position in a review. A comment without a thread is the review's summary.
-type Place struct{ ReviewID, ThreadID int64 }
+// ReviewPosition is a comment's position in a review. A comment without a thread is the review's summary.
+type ReviewPosition struct{ ReviewID, ThreadID int64 }
 
 // CountAsComment counts one comment against the actor's hourly limit. It is refunded if the transaction fails.
-func (w *Work) CountAsComment(ctx context.Context) error { return w.quota.take(ctx) }
+func (w *PullTx) CountAsComment(ctx context.Context) error { return w.quota.take(ctx) }
 
-// Publish stores one comment of a new review, without publishing an event.
+// AddReviewComment stores one comment of a new review, without publishing an event.
 // It adds the mentioned users to audience, for the single event that covers the whole review.
-func (w *Work) Publish(ctx context.Context, text Text, place Place, audience *Audience) error {
+func (w *PullTx) AddReviewComment(ctx context.Context, text ParsedText, place ReviewPosition, audience *Audience) error {
 	text.parsed.place = place
 	comment, mentioned, err := w.c.storeComment(ctx, w.Issue, text.parsed)
 	audience.Mentioned = distinct(append(audience.Mentioned, mentioned...))
@@ -45,7 +45,7 @@ func (w *Work) Publish(ctx context.Context, text Text, place Place, audience *Au
 }
 
 // Reply adds a comment to a thread, with the same checks as any other comment. key is as in NewIssue.
-func (w *Work) Reply(ctx context.Context, text Text, place Place, key string) (*models.Comment, error) {
+func (w *PullTx) Reply(ctx context.Context, text ParsedText, place ReviewPosition, key string) (*models.Comment, error) {
 	text.parsed.place = place
 	if key != "" {
 		key += " " + strconv.FormatInt(place.ThreadID, 10)

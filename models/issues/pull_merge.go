@@ -11,18 +11,18 @@ import (
 
 // ClosingReferences loads the references in a pull request's description that close issues, such as "Fixes #12".
 // Pass the result to ChangePull, which locks those issues, and then to MarkMerged.
-func (s *Service) ClosingReferences(ctx context.Context, repo access.Repo, issueID int64) (Text, error) {
+func (s *Service) ClosingReferences(ctx context.Context, repo access.Repo, issueID int64) (ParsedText, error) {
 	var body string
 	if err := s.p.DB.NewSelect().Table("issues").Column("body").Where("id = ?", issueID).Scan(ctx, &body); err != nil {
-		return Text{}, err
+		return ParsedText{}, err
 	}
 	references := s.p.Markup.Parse(body, markup.Context{Repo: repo.FullName()}).References()
 	references = slices.DeleteFunc(references, func(r markup.Reference) bool { return !r.Closes })
-	return Text{parsedBody{references: atMost(references, s.p.Limits.ReferencesPerText)}}, nil
+	return ParsedText{parsedBody{references: atMost(references, s.p.Limits.ReferencesPerText)}}, nil
 }
 
 // MarkMerged closes the pull request as merged by the actor, and closes the issues in closings.
-func (w *Work) MarkMerged(ctx context.Context, details models.EventDetails, closings Text) ([]Outcome, error) {
+func (w *PullTx) MarkMerged(ctx context.Context, details models.EventDetails, closings ParsedText) ([]Outcome, error) {
 	err := w.Tx.NewRaw(`UPDATE issues SET merged_at = clock_timestamp(), draft = false WHERE id = ? RETURNING merged_at`, w.Issue.ID).
 		Scan(ctx, &w.Issue.MergedAt)
 	if err != nil {

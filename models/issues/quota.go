@@ -28,7 +28,7 @@ func (m *quotaUse) take(ctx context.Context) error {
 // refundOnError refunds the uses if err is not nil, and returns err.
 func (m *quotaUse) refundOnError(ctx context.Context, err error) error {
 	for ; err != nil && m.taken > 0; m.taken-- {
-		m.limiter.GiveBack(ctx, m.quota)
+		m.limiter.Refund(ctx, m.quota)
 	}
 	return err
 }

@@ -65,7 +65,7 @@ func (c *change) recordMentions(ctx context.Context, issue *models.IssueRow, com
 	}
 	err = c.tx.NewRaw(`
 		WITH named AS (
-			SELECT `+access.PrincipalNamed("name")+` AS id, team
+			SELECT `+access.PrincipalIDByName("name")+` AS id, team
 			FROM unnest(?1::citext[], ?2::citext[]) given (name, team)),
 		people AS (
 			SELECT u.id FROM users u WHERE ?3 AND u.id = ANY (ARRAY(
@@ -79,6 +79,6 @@ func (c *change) recordMentions(ctx context.Context, issue *models.IssueRow, com
 		c.repo.Actor.ID(),
 		pgdialect.Array(collect.Map(mentions, func(m markup.Mention) string { return m.Name })),
 		pgdialect.Array(collect.Map(mentions, func(m markup.Mention) string { return m.Team })),
-		access.Holds(c.repo.Repo, models.RoleRead), issue.ID, commentID).Scan(ctx, &added)
+		access.UserHasRole(c.repo.Repo, models.RoleRead), issue.ID, commentID).Scan(ctx, &added)
 	return added, err
 }

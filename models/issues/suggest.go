@@ -26,12 +26,12 @@ const (
 // Assignable returns the users who can be assigned to the issue, sorted by login. number is 0 for a new issue.
 // It requires triage access, because the list reveals who has a role in the repository.
 func (s *Service) Assignable(ctx context.Context, repo access.Repo, number int64) (people []models.Person, err error) {
-	if err := cmp.Or(repo.Actor.Need(models.ScopeRead), repo.NeedRole(models.RoleTriage)); err != nil {
+	if err := cmp.Or(repo.Actor.RequireScope(models.ScopeRead), repo.RequireRole(models.RoleTriage)); err != nil {
 		return nil, err
 	}
 	err = s.p.DB.NewRaw(`SELECT u.id, u.login, u.name, u.avatar FROM users u WHERE u.id IN (SELECT u.id FROM users u WHERE ? UNION ?) AND ?
-		ORDER BY u.login LIMIT ?`, access.Holds(repo.Repo, models.RoleTriage), participants(repo, number),
-		access.Holds(repo.Repo, models.RoleRead), maxAssignable).Scan(ctx, &people)
+		ORDER BY u.login LIMIT ?`, access.UserHasRole(repo.Repo, models.RoleTriage), participants(repo, number),
+		access.UserHasRole(repo.Repo, models.RoleRead), maxAssignable).Scan(ctx, &people)
 	return people, err
 }
 
@@ -55,9 +55,9 @@ func (s *Service) SuggestMentions(ctx context.Context, repo access.Repo, number 
 	// Only users with a role in the repository may learn who else has one.
 	insiders := bun.SafeQuery(`false`)
 	if repo.Private {
-		insiders = access.Holds(repo.Repo, models.RoleRead)
+		insiders = access.UserHasRole(repo.Repo, models.RoleRead)
 	} else if repo.Role().AtLeast(models.RoleTriage) {
-		insiders = access.Holds(repo.Repo, models.RoleTriage)
+		insiders = access.UserHasRole(repo.Repo, models.RoleTriage)
 	}
 	err = s.p.DB.NewRaw(`
 		WITH near AS (
@@ -69,8 +69,8 @@ func (s *Service) SuggestMentions(ctx context.Context, repo access.Repo, number 
 			SELECT u.id, u.login, u.name, u.avatar, distance FROM near JOIN users u USING (id) WHERE ?4 UNION ALL
 			SELECT 0, (?5 || '/' || t.slug)::citext, t.name, '', 2 FROM teams t WHERE t.org_id = ?3 AND `+teamIsVisible+`) found
 		WHERE login ILIKE ?6 OR name ILIKE ?6 ORDER BY login NOT ILIKE substr(?6, 2), distance, login LIMIT ?7`,
-		repo.Actor.ID(), participants(repo, number), insiders, repo.OwnerID(), access.Holds(repo.Repo, models.RoleRead),
-		repo.Owner, text.Contains(typed), maxSuggestions).Scan(ctx, &people)
+		repo.Actor.ID(), participants(repo, number), insiders, repo.OwnerID(), access.UserHasRole(repo.Repo, models.RoleRead),
+		repo.Owner, text.LikePattern(typed), maxSuggestions).Scan(ctx, &people)
 	return people, err
 }
 
@@ -86,7 +86,7 @@ func (s *Service) SuggestIssues(ctx context.Context, repo access.Repo, typed str
 	err := SelectRows(s.p.DB, &found).Where(`repo_id = ?0 AND number = ANY (ARRAY(
 			SELECT number FROM (SELECT number, title FROM issues WHERE repo_id = ?0 ORDER BY number DESC LIMIT 2000) recent
 			WHERE number::text LIKE substr(?2, 2) OR title ILIKE ?2 LIMIT ?3) || ?1::bigint)`,
-		repo.ID, number, text.Contains(typed), maxSuggestions).
+		repo.ID, number, text.LikePattern(typed), maxSuggestions).
 		OrderExpr("number <> ?, number DESC", number).Limit(maxSuggestions).Scan(ctx)
 	if err != nil || typed == "" || number != 0 || len(found) == maxSuggestions {
 		return found, err

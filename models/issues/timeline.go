@@ -62,7 +62,7 @@ func visibleEvents() string {
 				WHERE id = coalesce(ref.source_repo_id, i.repo_id, CASE WHEN e.kind = 'transferred' THEN e.source_repo_id END) LIMIT 1) r,
 			LATERAL (SELECT slug FROM principals WHERE id = r.owner_id LIMIT 1) owner
 			WHERE num_nonnulls(e.reference_id, e.source_issue_id, e.source_repo_id) > 0
-				AND (r.id = ?1 OR ` + access.ReadableAlone("?2") + `) LIMIT 1
+				AND (r.id = ?1 OR ` + access.ReadablePerRow("?2") + `) LIMIT 1
 		) readable ON true WHERE e.issue_id = ` + issueIDParam + ` AND (e.kind <> 'referenced' OR source IS NOT NULL)`
 }
 
@@ -106,7 +106,7 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 				FROM `+visibleEvents()+` ORDER BY created_at, id LIMIT (SELECT ?3::bigint)) weighed
 			WINDOW earlier AS (ORDER BY created_at, id ROWS UNBOUNDED PRECEDING)) entry
 		WHERE position >= ?6::bigint AND position < ?7::bigint ORDER BY created_at, id`,
-		issue.ID, repo.ID, repo.Actor.ID(), page.Offset()+page.Fetch(), least, most, start, start+capacity,
+		issue.ID, repo.ID, repo.Actor.ID(), page.Offset()+page.QueryLimit(), least, most, start, start+capacity,
 		!page.HTMLOnly, markup.Version, repo.FullName())
 	if err != nil {
 		return paging.List[Entry]{}, err
@@ -167,7 +167,7 @@ func (row *timelineRow) entry(people map[int64]models.Person) Entry {
 		entry.Comment = &row.Comment
 	case row.Kind == models.EventAssigned || row.Kind == models.EventUnassigned || row.Kind == models.EventReviewDismissed,
 		entry.Details.Team == "" && (row.Kind == models.EventReviewRequested || row.Kind == models.EventRequestRemoved):
-		entry.Assignee = Shown(people[row.AssigneeID], entry.Details.ImportedAssignee)
+		entry.Assignee = PersonOrPlaceholder(people[row.AssigneeID], entry.Details.ImportedAssignee)
 	case entry.Details.DeployKey:
 		entry.Actor = models.Person{Login: "deploy key"}
 	}

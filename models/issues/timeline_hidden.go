@@ -58,9 +58,9 @@ func (s *Service) hiddenCommits(ctx context.Context, repo access.Repo, entries [
 			home, err = access.ResolveRepo(ctx, s.p.DB, repo.Actor, owner, name)
 		}
 		if err == nil {
-			hidden[fullName], err = reachability.Hidden(ctx, s.p.Git, home, ids, git.Admitted)
+			hidden[fullName], err = reachability.Hidden(ctx, s.p.Git, home, ids, git.NoWalkLimit)
 		} else if errs.Is(err, models.CodeNotFound) { // the viewer lost access after the timeline was loaded
-			hidden[fullName], err = reachability.AllOf(ids), nil
+			hidden[fullName], err = reachability.SetOf(ids), nil
 		}
 		if err != nil {
 			return nil, err

@@ -34,10 +34,10 @@ func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, 
 }
 
 func checkTransfer(from, to access.Repo) error {
-	if err := from.Check(access.Manage); err != nil {
+	if err := from.Check(access.ManageIssuesAndPulls); err != nil {
 		return err
 	}
-	switch err := to.Check(access.Manage); {
+	switch err := to.Check(access.ManageIssuesAndPulls); {
 	case err != nil:
 		return err
 	case from.ID == to.ID:
@@ -61,7 +61,7 @@ func (c *change) transfer(ctx context.Context, issue *models.IssueRow, to access
 	if err := c.rewriteMovedTexts(ctx, issue); err != nil {
 		return err
 	}
-	return c.attachments.Follow(ctx, c.tx, issue, c.repo.ID)
+	return c.attachments.MoveWithIssue(ctx, c.tx, issue, c.repo.ID)
 }
 
 func (c *change) moveRows(ctx context.Context, issue *models.IssueRow, to access.Repo) error {
@@ -78,7 +78,7 @@ func (c *change) moveRows(ctx context.Context, issue *models.IssueRow, to access
 			JOIN labels here ON here.id = il.label_id JOIN labels there USING (name) WHERE il.issue_id = ?0 AND there.repo_id = ?1;
 		DELETE FROM issue_labels USING labels l WHERE issue_id = ?0 AND l.id = label_id AND l.repo_id <> ?1;
 		DELETE FROM issue_assignees USING users u WHERE issue_id = ?0 AND u.id = user_id AND NOT ?3`,
-		issue.ID, to.ID, number, access.Holds(to.Repo, models.RoleRead))
+		issue.ID, to.ID, number, access.UserHasRole(to.Repo, models.RoleRead))
 	if err != nil {
 		return err
 	}

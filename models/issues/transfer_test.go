@@ -24,7 +24,7 @@ func TestTransfer(t *testing.T) {
 	w.open(w.outside, "Exploit", "Like #2, not `#2`, acme/web#2 or http://example.com/#2. "+file.Markdown())
 	w.open(w.api, "Stays", "#1")
 	w.comment(w.api, 1, "zeppelin GH-2")
-	w.sort(w.api, 1, issues.Sorting{AddLabels: []string{"bug", "only here"}, AddAssignees: []string{"ada,eve"}, Milestone: new("v1")})
+	w.sort(w.api, 1, issues.Triage{AddLabels: []string{"bug", "only here"}, AddAssignees: []string{"ada,eve"}, Milestone: new("v1")})
 	fixture.Must(w.Issues.SetPinned(w.ctx, w.api, []int64{1}, true))(t)
 
 	fixture.Refused(t, fixture.Err(w.Issues.Transfer(w.ctx, w.secret, 1, w.api)), models.CodeInvalid, "would publish")
@@ -48,7 +48,7 @@ func TestTransfer(t *testing.T) {
 	entries := w.entries(w.secret, 2)
 	fixture.Equal(t, []string{entries[1].Comment.Body, entries[len(entries)-1].Source.Repo}, []string{"zeppelin acme/api#2", "acme/api"})
 	for commentID, typed := range map[int64]string{0: "Like #2,", entries[1].Comment.ID: "zeppelin "} {
-		versions := fixture.Must(w.Issues.History(w.ctx, w.secret, 2, issues.Part{CommentID: commentID}, paging.Page{}))(t).Items
+		versions := fixture.Must(w.Issues.History(w.ctx, w.secret, 2, issues.TextPart{CommentID: commentID}, paging.Page{}))(t).Items
 		fixture.Equal(t, len(versions), 2)
 		contains(t, versions[1].Body, typed)
 		fixture.Equal(t, strings.Contains(versions[1].Body, "acme/api#"), false)

@@ -47,7 +47,7 @@ func (c *change) rewriteMovedTexts(ctx context.Context, issue *models.IssueRow) 
 	for i := range texts {
 		text := &texts[i]
 		text.Typed = c.hideName(text.Body)
-		text.Body = c.p.Markup.Qualify(text.Typed, former, last)
+		text.Body = c.p.Markup.QualifyReferences(text.Typed, former, last)
 		indexed[i] = searchText(issue, text.CommentID, text.Body)
 	}
 	if err := c.saveMovedTexts(ctx, issue, texts); err != nil {

@@ -16,8 +16,8 @@ import (
 	"forge/models/platform/errs"
 )
 
-// Sorting is a change to labels, assignees and the milestone, by the names that the user typed.
-type Sorting struct {
+// Triage is a change to labels, assignees and the milestone, by the names that the user typed.
+type Triage struct {
 	AddLabels, RemoveLabels       []string
 	AddAssignees, RemoveAssignees []string // logins, or "@me"
 	// If these are set, every label or assignee that is not being added is removed.
@@ -25,20 +25,20 @@ type Sorting struct {
 	Milestone                       *string // nil leaves it unchanged; "" removes it
 }
 
-func (s Sorting) changesLabels() bool {
+func (s Triage) changesLabels() bool {
 	return s.ReplaceLabels || len(s.AddLabels)+len(s.RemoveLabels) > 0
 }
 
-func (s Sorting) changesAssignees() bool {
+func (s Triage) changesAssignees() bool {
 	return s.ReplaceAssignees || len(s.AddAssignees)+len(s.RemoveAssignees) > 0
 }
 
-func (s Sorting) empty() bool {
+func (s Triage) empty() bool {
 	return !s.changesLabels() && !s.changesAssignees() && s.Milestone == nil
 }
 
-// Sort changes the labels, assignees and milestone of several issues in one transaction.
-func (s *Service) Sort(ctx context.Context, repo access.Repo, numbers []int64, triage Sorting) (results []Result, err error) {
+// Triage changes the labels, assignees and milestone of several issues in one transaction.
+func (s *Service) Triage(ctx context.Context, repo access.Repo, numbers []int64, triage Triage) (results []Result, err error) {
 	if err := repo.Check(access.Triage); err != nil {
 		return nil, err
 	}
@@ -54,7 +54,7 @@ func (s *Service) Sort(ctx context.Context, repo access.Repo, numbers []int64, t
 	return results, err
 }
 
-func (c *change) triage(ctx context.Context, issues []*models.IssueRow, triage Sorting) error {
+func (c *change) triage(ctx context.Context, issues []*models.IssueRow, triage Triage) error {
 	if triage.changesLabels() {
 		if err := c.changeLabels(ctx, issues, triage); err != nil {
 			return err
@@ -71,16 +71,16 @@ func (c *change) triage(ctx context.Context, issues []*models.IssueRow, triage S
 	return c.setMilestone(ctx, issues, *triage.Milestone)
 }
 
-func (c *change) changeLabels(ctx context.Context, issues []*models.IssueRow, triage Sorting) error {
+func (c *change) changeLabels(ctx context.Context, issues []*models.IssueRow, triage Triage) error {
 	all, err := labels.All(ctx, c.tx, c.repo)
 	if err != nil {
 		return err
 	}
-	add, err := labels.Pick(c.repo, all, triage.AddLabels)
+	add, err := labels.Resolve(c.repo, all, triage.AddLabels)
 	if err != nil {
 		return err
 	}
-	remove, err := labels.Pick(c.repo, all, triage.RemoveLabels)
+	remove, err := labels.Resolve(c.repo, all, triage.RemoveLabels)
 	if err != nil {
 		return err
 	}
@@ -101,7 +101,7 @@ func (c *change) changeLabels(ctx context.Context, issues []*models.IssueRow, tr
 func (c *change) setMilestone(ctx context.Context, issues []*models.IssueRow, title string) (err error) {
 	milestone := &models.Milestone{}
 	if strings.TrimSpace(title) != "" {
-		if milestone, err = milestones.Titled(ctx, c.tx, c.repo, title); err != nil {
+		if milestone, err = milestones.FindByTitle(ctx, c.tx, c.repo, title); err != nil {
 			return errs.AsFieldError("milestone", err)
 		}
 	}

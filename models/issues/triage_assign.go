@@ -24,10 +24,10 @@ func isParticipant(issueID schema.QueryAppender) schema.QueryWithArgs {
 // assignable returns the SQL condition that the user "u" can be assigned to the issue.
 func assignable(repo access.Repo, issueID schema.QueryAppender) schema.QueryWithArgs {
 	return bun.SafeQuery(`(? OR ? AND ?)`,
-		access.Holds(repo.Repo, models.RoleTriage), access.Holds(repo.Repo, models.RoleRead), isParticipant(issueID))
+		access.UserHasRole(repo.Repo, models.RoleTriage), access.UserHasRole(repo.Repo, models.RoleRead), isParticipant(issueID))
 }
 
-func (c *change) changeAssignees(ctx context.Context, issues []*models.IssueRow, triage Sorting) error {
+func (c *change) changeAssignees(ctx context.Context, issues []*models.IssueRow, triage Triage) error {
 	add, err := c.findUserIDs(ctx, triage.AddAssignees)
 	if err != nil {
 		return err

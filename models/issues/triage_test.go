@@ -27,7 +27,7 @@ func TestLabelsOfAnyNameCanBeUsedAndFilteredBy(t *testing.T) {
 	} {
 		fixture.Equal(t, fixture.Must(w.Labels.Create(w.ctx, w.api, labels.Fields{Name: &c.name, Color: &c.typedColor}))(t).Color, c.color)
 		number := w.open(w.api, "Labelled", "")
-		w.sort(w.api, number, issues.Sorting{AddLabels: []string{strings.ToUpper(c.name)}})
+		w.sort(w.api, number, issues.Triage{AddLabels: []string{strings.ToUpper(c.name)}})
 		w.shows(w.api, number, "ada labeled "+c.name)
 		w.finds(w.api, c.search, fmt.Sprint(i+1))
 		w.finds(w.api, c.search+" sort:updated", fmt.Sprint(i+1))
@@ -62,7 +62,7 @@ func TestMilestones(t *testing.T) {
 	fixture.Equal(t, titles(""), []string{"v1", "v2", "someday"})
 
 	for range 3 {
-		w.sort(w.api, w.open(w.api, "Work", ""), issues.Sorting{Milestone: new("v1")})
+		w.sort(w.api, w.open(w.api, "Work", ""), issues.Triage{Milestone: new("v1")})
 	}
 	w.close(w.api, 1, 2)
 	v1 = fixture.Must(w.Milestones.Get(w.ctx, w.outside, v1.ID))(t)
@@ -81,9 +81,9 @@ func TestTheTimelineOutlivesWhatItNames(t *testing.T) {
 	fixture.Must(w.Milestones.Create(w.ctx, w.api, milestones.Fields{Title: new("v0")}))(t)
 	w.open(w.outside, "Bug", "")
 	w.comment(w.outside, 1, "Mine")
-	w.sort(w.api, 1, issues.Sorting{AddLabels: []string{"question"}, Milestone: new("v0")})
+	w.sort(w.api, 1, issues.Triage{AddLabels: []string{"question"}, Milestone: new("v0")})
 	for range 2 {
-		w.sort(w.api, 1, issues.Sorting{AddLabels: []string{"bug"}, ReplaceLabels: true, AddAssignees: []string{" @Eve"}, Milestone: new("v1")})
+		w.sort(w.api, 1, issues.Triage{AddLabels: []string{"bug"}, ReplaceLabels: true, AddAssignees: []string{" @Eve"}, Milestone: new("v1")})
 	}
 	fixture.Must(w.Labels.Delete(w.ctx, w.api, w.get(w.api, 1).Labels[0].ID))(t)
 	fixture.Must(w.Milestones.Delete(w.ctx, w.api, v1.ID))(t)
@@ -103,21 +103,21 @@ func TestBulkChangesAreAllOrNothing(t *testing.T) {
 	w := newWorld(t)
 	w.open(w.outside, "Eve's", "")
 	w.open(w.api, "Ada's", "")
-	both, sorting := []int64{1, 2}, issues.Sorting{AddLabels: []string{"bug"}, AddAssignees: []string{"eve"}}
-	fixture.Refused(t, fixture.Err(w.Issues.Sort(w.ctx, w.api, both, sorting)), models.CodeInvalid, "eve cannot be assigned")
+	both, sorting := []int64{1, 2}, issues.Triage{AddLabels: []string{"bug"}, AddAssignees: []string{"eve"}}
+	fixture.Refused(t, fixture.Err(w.Issues.Triage(w.ctx, w.api, both, sorting)), models.CodeInvalid, "eve cannot be assigned")
 	w.shows(w.api, 1)
 	w.comment(w.outside, 2, "I can take this")
 	w.sort(w.api, 1, sorting)
-	results := fixture.Must(w.Issues.Sort(w.ctx, w.api, both, sorting))(t)
+	results := fixture.Must(w.Issues.Triage(w.ctx, w.api, both, sorting))(t)
 	fixture.Equal(t, []bool{results[0].Changed, results[1].Changed}, []bool{false, true})
-	w.sort(w.api, 1, issues.Sorting{RemoveLabels: []string{"bug", "question"}, ReplaceAssignees: true})
+	w.sort(w.api, 1, issues.Triage{RemoveLabels: []string{"bug", "question"}, ReplaceAssignees: true})
 	w.shows(w.api, 1, "ada labeled bug", "ada assigned eve", "ada unlabeled bug", "ada unassigned eve")
 
 	var crowd []string
 	for i := range issues.MaxAssignees + 1 {
 		crowd = append(crowd, w.Grant(w.api, w.User(fmt.Sprint("dev", i), "acme"), models.RoleTriage).Actor.User.Login)
 	}
-	fixture.Refused(t, fixture.Err(w.Issues.Sort(w.ctx, w.api, both, issues.Sorting{AddAssignees: crowd})), models.CodeTooLarge, "at most 10 assignees")
+	fixture.Refused(t, fixture.Err(w.Issues.Triage(w.ctx, w.api, both, issues.Triage{AddAssignees: crowd})), models.CodeTooLarge, "at most 10 assignees")
 }
 
 func TestLocksAndPins(t *testing.T) {

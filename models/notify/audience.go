@@ -63,7 +63,7 @@ func admins(e *loadedEvent) schema.QueryWithArgs {
 	if e.thread.Kind == OrgThread {
 		return bun.SafeQuery(`SELECT user_id FROM org_members WHERE org_id = ? AND role = 'owner'`, e.OrgID)
 	}
-	return bun.SafeQuery(`SELECT u.id FROM users u WHERE ?`, access.Given(e.repo, models.RoleAdmin))
+	return bun.SafeQuery(`SELECT u.id FROM users u WHERE ?`, access.UserWasGranted(e.repo, models.RoleAdmin))
 }
 
 func members(e *loadedEvent) schema.QueryWithArgs {
@@ -98,6 +98,6 @@ func findRecipients(ctx context.Context, tx *db.Tx, e *loadedEvent, routes []rou
 			SELECT id, min(route) AS route FROM (?0) matches (id, route, overrides_mute)
 			WHERE id <> ?1 AND (overrides_mute OR id NOT IN `+muted("?2", "?3", "?4")+`) GROUP BY id
 		) first JOIN users u ON u.id = first.id WHERE ?5 ORDER BY u.id`,
-		matches, e.ActorID, e.thread.Kind, e.thread.ID, e.repo.ID, access.Holds(e.repo, models.RoleRead)).Scan(ctx, &found)
+		matches, e.ActorID, e.thread.Kind, e.thread.ID, e.repo.ID, access.UserHasRole(e.repo, models.RoleRead)).Scan(ctx, &found)
 	return found, err
 }

@@ -29,7 +29,7 @@ type Count struct {
 func visibleCounts() string {
 	return ` FROM inbox_counts c LEFT JOIN LATERAL (
 			SELECT owner.slug || '/' || r.name AS repo FROM repos r JOIN principals owner ON owner.id = r.owner_id
-			WHERE r.id = c.repo_id AND ` + access.ReadableAlone("?0") + ` LIMIT 1
+			WHERE r.id = c.repo_id AND ` + access.ReadablePerRow("?0") + ` LIMIT 1
 		) readable ON true WHERE c.user_id = (SELECT ?0::bigint) AND c.threads > 0 AND (c.repo_id = 0 OR repo IS NOT NULL)`
 }
 

@@ -36,7 +36,7 @@ type Inbox struct {
 
 // Inbox returns the actor's notifications, leaving out those in repositories that the actor can no longer read.
 func (s *Service) Inbox(ctx context.Context, actor access.Actor, filter Filter, page paging.Page) (Inbox, error) {
-	if err := actor.Need(models.ScopeRead); err != nil {
+	if err := actor.RequireScope(models.ScopeRead); err != nil {
 		return Inbox{}, err
 	}
 	counts, err := readCounts(ctx, s.p.DB, actor.ID())
@@ -44,7 +44,7 @@ func (s *Service) Inbox(ctx context.Context, actor access.Actor, filter Filter, 
 		return Inbox{Counts: counts}, err
 	}
 	where := newCondition(actor, counts, filter)
-	limit, offset := where.arg(page.Fetch()), where.arg(page.Offset())
+	limit, offset := where.arg(page.QueryLimit()), where.arg(page.Offset())
 	// The subqueries hide the page size from the planner, so that it reuses one plan, which reads an index in order.
 	rows, err := db.Prepared[*itemRow](ctx, s.p.DB, `
 		SELECT n.reason, `+itemColumns+` FROM (
@@ -54,7 +54,7 @@ func (s *Service) Inbox(ctx context.Context, actor access.Actor, filter Filter, 
 		ORDER BY n.updated_at DESC`, where.args...)
 	names := counts.repoNames()
 	items := collect.Map(rows, func(row *itemRow) Item { return row.item(names) })
-	return Inbox{paging.Cut(items, page), counts}, err
+	return Inbox{paging.NewList(items, page), counts}, err
 }
 
 func (s *Service) Get(ctx context.Context, actor access.Actor, id int64) (Item, error) {

@@ -100,7 +100,7 @@ func TestAnEventMovesItsRowUpAndMakesItUnread(t *testing.T) {
 	s.fanOut()
 	fixture.Equal(t, s.told("bob"), "")
 
-	readOnly := fixture.Must(access.As(s.who("bob").User, models.ScopeRead))(t)
+	readOnly := fixture.Must(access.AsUser(s.who("bob").User, models.ScopeRead))(t)
 	fixture.Refused(t, fixture.Err(s.Notify.MarkAllRead(s.ctx, readOnly, notify.Filter{})), models.CodeForbidden, "write scope")
 }
 

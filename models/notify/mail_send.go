@@ -97,7 +97,7 @@ func (s *Service) dueNotices(ctx context.Context, tx *db.Tx, key mailKey) (ids [
 
 func (s *Service) addHeadersAndFooter(message *mail.Message, m *Mail) {
 	// Every attempt to send the same updates has the same id, so a mail program can drop a duplicate.
-	message.ID = s.p.Mail.ID(fmt.Sprintf("notice-%d.user-%d", m.lastNoticeID, m.key.UserID))
+	message.ID = s.p.Mail.MessageID(fmt.Sprintf("notice-%d.user-%d", m.lastNoticeID, m.key.UserID))
 	if m.Digest {
 		why := "These were held back, so that you get no flood of mail."
 		if m.Mailbox.Mode == MailDaily {
@@ -121,7 +121,7 @@ func (s *Service) addHeadersAndFooter(message *mail.Message, m *Mail) {
 // rootID returns the Message-ID of the mail about an issue's opening.
 // Later mails refer to it even if the user never got that mail, so that mail programs group them.
 func (s *Service) rootID(thread Thread) string {
-	return s.p.Mail.ID(fmt.Sprintf("%s-%d", thread.Kind, thread.ID))
+	return s.p.Mail.MessageID(fmt.Sprintf("%s-%d", thread.Kind, thread.ID))
 }
 
 func (s *Service) replyTo(thread Thread) []mail.Header {

@@ -136,7 +136,7 @@ func TestAnOutageLosesNoMailAndARefusalIsFinal(t *testing.T) {
 	s.fanOut()
 	fixture.OK(t, s.Notify.ReleaseMail(s.ctx))
 	s.smtp.Stop()
-	_, later := errors.AsType[*outbox.Later](s.HandleLong(events.NoticesDue, jobs.SendNotificationMail(s.Services)))
+	_, later := errors.AsType[*outbox.RetryLater](s.HandleLong(events.NoticesDue, jobs.SendNotificationMail(s.Services)))
 	fixture.Equal(t, later, true)
 	s.smtp.Resume()
 

@@ -84,7 +84,7 @@ func TestRoutesOfThreads(t *testing.T) {
 	s.Grant(s.repo, s.who("assignee"), models.RoleTriage)
 	s.Grant(s.repo, s.who("newcomer"), models.RoleTriage)
 	ada, numbers := s.as("ada"), []int64{issue.Number}
-	fixture.Must(s.Issues.Sort(s.ctx, ada, numbers, issues.Sorting{AddAssignees: []string{"assignee"}}))(t)
+	fixture.Must(s.Issues.Triage(s.ctx, ada, numbers, issues.Triage{AddAssignees: []string{"assignee"}}))(t)
 	for _, login := range []string{"assignee", "author", "commenter", "leaver", "ignorer"} {
 		s.comment(login, issue, "Me too")
 	}
@@ -126,7 +126,7 @@ func TestRoutesOfThreads(t *testing.T) {
 			}, "leaver:mention+", "",
 		},
 		{"label", func() {
-			fixture.Must(s.Issues.Sort(s.ctx, ada, numbers, issues.Sorting{AddLabels: []string{"bug"}}))(t)
+			fixture.Must(s.Issues.Triage(s.ctx, ada, numbers, issues.Triage{AddLabels: []string{"bug"}}))(t)
 		}, "", ""},
 		{"closed", func() { fixture.Must(s.Issues.Close(s.ctx, ada, numbers, issues.Closing{Reason: "not planned"}))(t) }, ofState, "ada closed this as not planned."},
 		{"reopened", func() { fixture.Must(s.Issues.Reopen(s.ctx, ada, numbers, issues.NewComment{}))(t) }, ofState, "ada reopened this."},
@@ -152,7 +152,7 @@ func TestRoutesOfThreads(t *testing.T) {
 		{"check fixed", happen(events.CheckFixed, events.IssuePayload{Check: "build"}), "author:author", "The check build passes again"},
 		{
 			"assigned", func() {
-				fixture.Must(s.Issues.Sort(s.ctx, ada, numbers, issues.Sorting{AddAssignees: []string{"newcomer", "leaver", "ignorer", "ada"}}))(t)
+				fixture.Must(s.Issues.Triage(s.ctx, ada, numbers, issues.Triage{AddAssignees: []string{"newcomer", "leaver", "ignorer", "ada"}}))(t)
 			}, "newcomer:assignment+", "ada assigned you",
 		},
 		{
@@ -216,8 +216,8 @@ func TestTakingPartSubscribesUnlessOneHasChosen(t *testing.T) {
 	issue := s.open("author", "Login fails", "@mentioned")
 	s.subscribe("leaver", issue, false)
 	s.comment("leaver", issue, "One more thing")
-	fixture.Must(s.Issues.Sort(s.ctx, s.as("ada"), []int64{1}, issues.Sorting{AddAssignees: []string{"assignee"}}))(t)
-	fixture.Must(s.Issues.Sort(s.ctx, s.as("ada"), []int64{1}, issues.Sorting{RemoveAssignees: []string{"assignee"}}))(t)
+	fixture.Must(s.Issues.Triage(s.ctx, s.as("ada"), []int64{1}, issues.Triage{AddAssignees: []string{"assignee"}}))(t)
+	fixture.Must(s.Issues.Triage(s.ctx, s.as("ada"), []int64{1}, issues.Triage{RemoveAssignees: []string{"assignee"}}))(t)
 	s.record(outbox.With(outbox.Event{Kind: events.TimelineKind(models.EventReviewRequested), RepoID: s.repo.ID, IssueID: issue.ID},
 		events.IssuePayload{Reviewers: []int64{s.who("reviewer").ID()}}))
 	s.check([]routing{{
@@ -227,7 +227,7 @@ func TestTakingPartSubscribesUnlessOneHasChosen(t *testing.T) {
 	s.watch("watcher", models.WatchAll)
 	for login, want := range map[string]notify.Subscription{
 		"author": {Reason: notify.Author, Unread: true}, "mentioned": {Reason: notify.Subscribed, Unread: true}, "ada": {Reason: notify.Commenter},
-		"leaver": {Left: true}, "watcher": {Reason: notify.Watching}, "bystander": {},
+		"leaver": {Unsubscribed: true}, "watcher": {Reason: notify.Watching}, "bystander": {},
 	} {
 		fixture.Equal(t, fmt.Sprint(login, fixture.Must(s.Notify.Visit(s.ctx, s.as(login), issue))(t)), fmt.Sprint(login, want))
 		fixture.Equal(t, s.told(login), "")

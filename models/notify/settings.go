@@ -44,7 +44,7 @@ type Mailbox struct {
 }
 
 func (s *Service) Mailbox(ctx context.Context, actor access.Actor) (*Mailbox, error) {
-	if err := actor.Need(models.ScopeRead); err != nil {
+	if err := actor.RequireScope(models.ScopeRead); err != nil {
 		return nil, err
 	}
 	return readMailbox(ctx, s.p.DB, actor.ID())
@@ -61,7 +61,7 @@ func readMailbox(ctx context.Context, q db.Querier, userID int64) (*Mailbox, err
 
 // SetMailMode changes when the actor gets mail. The change also applies to pending mail.
 func (s *Service) SetMailMode(ctx context.Context, actor access.Actor, mode MailMode) error {
-	if err := actor.Need(models.ScopeWrite); err != nil {
+	if err := actor.RequireScope(models.ScopeWrite); err != nil {
 		return err
 	}
 	return s.setMailMode(ctx, actor.ID(), mode)
@@ -96,8 +96,8 @@ func (s *Service) Watches(ctx context.Context, actor access.Actor, page paging.P
 		SELECT r.id, owner.slug || '/' || r.name AS name, w.level
 		FROM repo_watches w JOIN repos r ON r.id = w.repo_id JOIN principals owner ON owner.id = r.owner_id
 		WHERE w.user_id = ?0 AND `+access.ReadableBy("?0")+` ORDER BY owner.slug, r.name LIMIT ?1 OFFSET ?2`,
-		actor.ID(), page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(rows, page), err
+		actor.ID(), page.QueryLimit(), page.Offset()).Scan(ctx, &rows)
+	return paging.NewList(rows, page), err
 }
 
 // NamedThread is the thread of a repository or an organization, with its name.

@@ -16,10 +16,10 @@ import (
 
 // Subscription says whether and why a user is notified about an issue.
 type Subscription struct {
-	Reason  Reason // why the next comment would notify the user; empty if it would not
-	Left    bool   `bun:"unsubscribed"` // the user has unsubscribed
-	Ignored bool   // the user ignores the repository, which overrides Reason
-	Unread  bool
+	Reason       Reason // why the next comment would notify the user; empty if it would not
+	Unsubscribed bool   `bun:"unsubscribed"` // the user has unsubscribed
+	Ignored      bool   // the user ignores the repository, which overrides Reason
+	Unread       bool
 }
 
 // Visit marks the issue as read for the actor, who is viewing it, and returns their subscription to it.
@@ -50,7 +50,7 @@ func (s *Service) Subscription(ctx context.Context, repo access.Repo, issue *mod
 		return Subscription{}, err
 	}
 	state.Ignored = repo.Watch == models.WatchIgnore
-	if state.Reason == "" && !state.Left && repo.Watch == models.WatchAll {
+	if state.Reason == "" && !state.Unsubscribed && repo.Watch == models.WatchAll {
 		state.Reason = Watching
 	}
 	return *state, nil
@@ -78,7 +78,7 @@ func (s *Service) Subscribe(ctx context.Context, repo access.Repo, numbers []int
 
 // SubscribeThread subscribes the actor to a thread of any kind, or unsubscribes them. It returns the thread's issue, if it has one.
 func (s *Service) SubscribeThread(ctx context.Context, actor access.Actor, thread Thread, subscribed bool) (*models.IssueRow, error) {
-	if err := actor.Need(models.ScopeWrite); err != nil {
+	if err := actor.RequireScope(models.ScopeWrite); err != nil {
 		return nil, err
 	}
 	issue, err := s.findThread(ctx, actor, thread)
@@ -120,7 +120,7 @@ func (s *Service) SubscriptionTo(ctx context.Context, actor access.Actor, item I
 	if item.Issue == nil {
 		left, err := s.UnsubscribedThreads(ctx, actor)
 		if slices.ContainsFunc(left, func(place NamedThread) bool { return place.Thread == item.Thread }) {
-			return Subscription{Left: true}, nil
+			return Subscription{Unsubscribed: true}, nil
 		}
 		return Subscription{Reason: item.Reason}, err
 	}

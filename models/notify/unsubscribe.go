@@ -41,7 +41,7 @@ func (s *Service) addUnsubscribe(message *mail.Message, list string, link Unsubs
 	query := signedPart(strconv.FormatInt(link.userID, 10), string(link.thread.Kind), strconv.FormatInt(link.thread.ID, 10))
 	address := s.p.Site.URL(UnsubscribePath + "?" + query + "&sig=" + s.unsubscribeKey.Sign(query))
 	message.Headers = append(message.Headers,
-		mail.Header{Name: "List-Id", Value: `"` + list + `" ` + strings.Replace(s.p.Mail.ID(strings.Join(labels, ".")), "@", ".", 1)},
+		mail.Header{Name: "List-Id", Value: `"` + list + `" ` + strings.Replace(s.p.Mail.MessageID(strings.Join(labels, ".")), "@", ".", 1)},
 		mail.Header{Name: "List-Unsubscribe", Value: "<" + address + ">"},
 		mail.Header{Name: "List-Unsubscribe-Post", Value: "List-Unsubscribe=One-Click"})
 	message.Footer = []mail.Block{mail.Text(why), mail.Link(linkText, address, "")}

@@ -22,12 +22,12 @@ type Summary struct {
 	Repos   int
 }
 
-// All lists the organizations whose name contains query, with those that can still be restored.
-func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, page paging.Page) (paging.List[Summary], error) {
+// List lists the organizations whose name contains query, with those that can still be restored.
+func (s *Service) List(ctx context.Context, _ access.SiteAdmin, query string, page paging.Page) (paging.List[Summary], error) {
 	orgs := s.p.DB.NewSelect().TableExpr("orgs o").ColumnExpr(`o.*,
 		(SELECT count(*) FROM org_members m JOIN users u ON u.id = m.user_id WHERE m.org_id = o.id AND u.deleted_at IS NULL) AS members,
 		(SELECT count(*) FROM repos WHERE owner_org_id = o.id AND deleted_at IS NULL AND NOT provisional) AS repos`).
-		Where("o.slug ILIKE ?", text.Contains(text.Name(query))).
+		Where("o.slug ILIKE ?", text.LikePattern(text.Name(query))).
 		Where("o.deleted_at IS NULL OR o.deleted_at >= ?", time.Now().Add(-repos.RestorableFor))
 	return paging.Scan[Summary](ctx, orgs.Order("o.slug", "o.id"), page)
 }
@@ -52,7 +52,7 @@ func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, slug stri
 	})
 }
 
-type Restoration struct {
+type RestoreRequest struct {
 	ID      int64  // selects the organization by id, or
 	Slug    string // by name: the one that was deleted last
 	NewSlug string // needed if its name was taken meanwhile
@@ -60,7 +60,7 @@ type Restoration struct {
 }
 
 // Restore brings a deleted organization back with its members and repositories.
-func (s *Service) Restore(ctx context.Context, admin access.SiteAdmin, input Restoration) (*models.Org, error) {
+func (s *Service) Restore(ctx context.Context, admin access.SiteAdmin, input RestoreRequest) (*models.Org, error) {
 	org := new(models.Org)
 	return org, s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		err := tx.NewSelect().Model(org).Where("id = ? OR slug = ?", input.ID, text.Name(input.Slug)).

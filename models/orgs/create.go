@@ -12,7 +12,7 @@ import (
 
 // Create makes an organization that the actor owns.
 func (s *Service) Create(ctx context.Context, actor access.Actor, slug string, profile Profile) (org access.Org, err error) {
-	if err := actor.Need(models.ScopeWrite); err != nil {
+	if err := actor.RequireScope(models.ScopeWrite); err != nil {
 		return access.Org{}, err
 	}
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
@@ -23,7 +23,7 @@ func (s *Service) Create(ctx context.Context, actor access.Actor, slug string, p
 		if _, err := profile.save(ctx, tx, row); err != nil {
 			return err
 		}
-		if err := Admit(ctx, tx, row.ID, actor.ID(), models.OrgOwner); err != nil {
+		if err := InsertMember(ctx, tx, row.ID, actor.ID(), models.OrgOwner); err != nil {
 			return err
 		}
 		if org, err = access.OrgByID(ctx, tx, actor, row.ID); err != nil {
@@ -44,14 +44,14 @@ func Insert(ctx context.Context, tx *db.Tx, field, slug string) (*models.Org, er
 	return org, db.IfNameTaken(err, field, org.Slug)
 }
 
-// Admit inserts a membership, without an audit entry or an event.
-func Admit(ctx context.Context, tx *db.Tx, orgID, userID int64, role models.OrgRole) error {
+// InsertMember inserts a membership, without an audit entry or an event.
+func InsertMember(ctx context.Context, tx *db.Tx, orgID, userID int64, role models.OrgRole) error {
 	_, err := tx.NewInsert().Model(&models.Membership{OrgID: orgID, UserID: userID, Role: role}).Exec(ctx)
 	return err
 }
 
-// Welcome makes a user a member, with an audit entry and an event. how ends the entry's sentence, as in "with a join code".
-func (s *Service) Welcome(ctx context.Context, tx *db.Tx, orgID int64, user *models.User, role models.OrgRole, how string) error {
+// AddMember makes a user a member, with an audit entry and an event. how ends the entry's sentence, as in "with a join code".
+func (s *Service) AddMember(ctx context.Context, tx *db.Tx, orgID int64, user *models.User, role models.OrgRole, how string) error {
 	actor := access.Actor{User: user}
 	org, err := access.Org{Org: &models.Org{ID: orgID}, Actor: actor}.Lock(ctx, tx)
 	switch {
@@ -62,7 +62,7 @@ func (s *Service) Welcome(ctx context.Context, tx *db.Tx, orgID int64, user *mod
 	case org.Role() != "":
 		return models.Conflict("You are a member of %s already.", org.Slug)
 	}
-	if err := Admit(ctx, tx, orgID, user.ID, role); err != nil {
+	if err := InsertMember(ctx, tx, orgID, user.ID, role); err != nil {
 		return err
 	}
 	summary := "joined as " + string(role) + " " + how

@@ -94,7 +94,7 @@ func checkNotInvited(ctx context.Context, tx *db.Tx, invitation *models.Invitati
 
 // Invitations lists the organization's open invitations to one of its owners, newest first.
 func (s *Service) Invitations(ctx context.Context, org access.Org, page paging.Page) (paging.List[models.Invitation], error) {
-	if err := org.NeedOwner(); err != nil {
+	if err := org.RequireOwner(); err != nil {
 		return paging.List[models.Invitation]{}, err
 	}
 	query := s.p.DB.NewSelect().Model((*models.Invitation)(nil)).Apply(withOrgAndUsers).Where("inv.org_id = ?", org.ID).Where(isOpen)
@@ -123,9 +123,9 @@ func (s *Service) RevokeInvitation(ctx context.Context, org access.Org, who stri
 	})
 }
 
-// Undelivered returns a warning if the invitation cannot reach the invitee, and otherwise "".
-func (s *Service) Undelivered(invitation *models.Invitation) string {
-	if invitation.InviteeID != 0 || s.p.Mail.ReachesPeople() {
+// DeliveryWarning returns a warning if the invitation cannot reach the invitee, and otherwise "".
+func (s *Service) DeliveryWarning(invitation *models.Invitation) string {
+	if invitation.InviteeID != 0 || s.p.Mail.HasSMTP() {
 		return ""
 	}
 	return "This site has no mail server, so no mail reaches them. Invite them by user name, or give them a join code."

@@ -34,7 +34,7 @@ type InvitationRef struct{ Token, Org string }
 
 // MyInvitations lists the invitations that wait for the actor's answer, newest first.
 func (s *Service) MyInvitations(ctx context.Context, actor access.Actor) ([]models.Invitation, error) {
-	if err := actor.Need(models.ScopeRead); err != nil {
+	if err := actor.RequireScope(models.ScopeRead); err != nil {
 		return nil, err
 	}
 	// Busy pages call this, and there is almost never an invitation, so a cheap prepared query checks that first.
@@ -67,7 +67,7 @@ func (s *Service) Decline(ctx context.Context, actor access.Actor, ref Invitatio
 func (s *Service) answer(ctx context.Context, actor access.Actor, ref InvitationRef,
 	state models.InvitationState,
 ) (found *models.Invitation, err error) {
-	if err := actor.Need(models.ScopeAdmin); err != nil {
+	if err := actor.RequireScope(models.ScopeAdmin); err != nil {
 		return nil, err
 	}
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
@@ -97,7 +97,7 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 			found.Role = org.Role()
 			return nil
 		}
-		return s.Welcome(ctx, tx, org.ID, actor.User, found.Role, "by invitation")
+		return s.AddMember(ctx, tx, org.ID, actor.User, found.Role, "by invitation")
 	})
 	return found, err
 }

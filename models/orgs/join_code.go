@@ -58,7 +58,7 @@ func (n NewJoinCode) row() (row *models.JoinCode, err error) {
 
 // JoinCodes lists the codes that were not revoked, newest first.
 func (s *Service) JoinCodes(ctx context.Context, org access.Org, page paging.Page) (paging.List[models.JoinCode], error) {
-	if err := org.NeedOwner(); err != nil {
+	if err := org.RequireOwner(); err != nil {
 		return paging.List[models.JoinCode]{}, err
 	}
 	query := s.p.DB.NewSelect().Model((*models.JoinCode)(nil)).Where("org_id = ? AND revoked_at IS NULL", org.ID)
@@ -83,8 +83,8 @@ func LockJoinCode(ctx context.Context, tx *db.Tx, typed string) (*models.JoinCod
 	return lockJoinCode(ctx, tx, "hash = ?", secrets.HashCode(typed))
 }
 
-// SpendJoinCode counts one use of a code, if it still works.
-func SpendJoinCode(ctx context.Context, tx *db.Tx, id int64) error {
+// UseJoinCode counts one use of a code, if it still works.
+func UseJoinCode(ctx context.Context, tx *db.Tx, id int64) error {
 	code, err := lockJoinCode(ctx, tx, "id = ?", id)
 	if err == nil {
 		_, err = tx.NewUpdate().Model(code).Set("uses = uses + 1").WherePK().Exec(ctx)

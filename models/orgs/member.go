@@ -35,7 +35,7 @@ func (s *Service) setRole(ctx context.Context, tx *db.Tx, org access.Org, userID
 	}
 	var offers, usedCode offboarding.Report
 	if role == models.OrgMember {
-		if offers, err = RevokeOffers(ctx, tx, org.ID, userID); err != nil {
+		if offers, err = RevokeInvitationsAndCodes(ctx, tx, org.ID, userID); err != nil {
 			return nil, err
 		}
 		if usedCode, err = RevokeUsedJoinCode(ctx, tx, org.Actor, org.ID, member.Person, models.OrgOwner); err != nil {
@@ -62,7 +62,7 @@ func (s *Service) RemoveMember(ctx context.Context, org access.Org, userID int64
 
 // Leave removes the actor from the organization. Unlike RemoveMember, it works in a suspended organization.
 func (s *Service) Leave(ctx context.Context, org access.Org) (ended offboarding.Report, err error) {
-	if err := org.Actor.Need(models.ScopeAdmin); err != nil {
+	if err := org.Actor.RequireScope(models.ScopeAdmin); err != nil {
 		return nil, err
 	}
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
@@ -81,10 +81,10 @@ func (s *Service) Leave(ctx context.Context, org access.Org) (ended offboarding.
 
 // SetHidden hides the actor's own membership from outsiders, or shows it again.
 func (s *Service) SetHidden(ctx context.Context, org access.Org, hidden bool) error {
-	if err := org.Actor.Need(models.ScopeWrite); err != nil {
+	if err := org.Actor.RequireScope(models.ScopeWrite); err != nil {
 		return err
 	}
-	if err := org.NeedMember(); err != nil {
+	if err := org.RequireMember(); err != nil {
 		return err
 	}
 	_, err := s.p.DB.ExecContext(ctx, `UPDATE org_members SET hidden = ? WHERE org_id = ? AND user_id = ?`, hidden, org.ID, org.Actor.ID())
@@ -149,9 +149,9 @@ func checkNotLastOwner(ctx context.Context, tx *db.Tx, org access.Org, member Me
 	return err
 }
 
-// Depart removes a user whom tx is deleting from their organizations, and deletes those in which they are the only member. A plain
+// RemoveDeletedUser removes a user whom tx is deleting from their organizations, and deletes those in which they are the only member. A plain
 // membership in their home organization stays, because the schema requires it while the user's row exists.
-func (s *Service) Depart(ctx context.Context, tx *db.Tx, actor access.Actor) (ended offboarding.Report, err error) {
+func (s *Service) RemoveDeletedUser(ctx context.Context, tx *db.Tx, actor access.Actor) (ended offboarding.Report, err error) {
 	orgs, err := access.OrgsOf(ctx, tx, actor)
 	if err != nil {
 		return nil, err
@@ -163,7 +163,7 @@ func (s *Service) Depart(ctx context.Context, tx *db.Tx, actor access.Actor) (en
 		}
 		ended = append(ended, offers...)
 	}
-	offers, err := RevokeOffers(ctx, tx, AllOrgs, actor.ID())
+	offers, err := RevokeInvitationsAndCodes(ctx, tx, AllOrgs, actor.ID())
 	if err != nil {
 		return nil, err
 	}

@@ -39,7 +39,7 @@ const memberColumns = `u.id, u.login, u.name, u.avatar, m.role, m.hidden, m.crea
 func (s *Service) Members(ctx context.Context, org access.Org, filter MemberFilter, page paging.Page) (paging.List[Member], error) {
 	words := text.Name(filter.Query)
 	query := s.visibleMembers(org).
-		Where("u.login::text ILIKE ?0 OR u.name ILIKE ?0 OR ?1 IN (m.role, m.role || 's')", text.Contains(words), strings.ToLower(words)).
+		Where("u.login::text ILIKE ?0 OR u.name ILIKE ?0 OR ?1 IN (m.role, m.role || 's')", text.LikePattern(words), strings.ToLower(words)).
 		Where("? IN ('', m.role)", filter.Role)
 	return paging.Scan[Member](ctx, query.Order("u.login"), page)
 }

@@ -22,14 +22,14 @@ func (s *Service) Member(ctx context.Context, org access.Org, login string) (mem
 	return member, db.IfMissing(err, models.NotFound("%s is not a member of %s.", user.Login, org.Slug))
 }
 
-// Standing is like Member, but also finds a user with an open invitation by name. Only that user and the owners see the invitation.
-func (s *Service) Standing(ctx context.Context, org access.Org, login string) (_ Member, invited bool, _ error) {
+// MemberOrInvitee is like Member, but also finds a user with an open invitation by name. Only that user and the owners see the invitation.
+func (s *Service) MemberOrInvitee(ctx context.Context, org access.Org, login string) (_ Member, invited bool, _ error) {
 	member, missing := s.Member(ctx, org, login)
 	if !errs.Is(missing, models.CodeNotFound) {
 		return member, false, missing
 	}
 	user, err := access.FindUser(ctx, s.p.DB, login)
-	if err != nil || user.ID != org.Actor.ID() && org.NeedOwner() != nil {
+	if err != nil || user.ID != org.Actor.ID() && org.RequireOwner() != nil {
 		return member, false, missing
 	}
 	var invitation models.Invitation
@@ -52,7 +52,7 @@ func (s *Service) SetMembership(ctx context.Context, org access.Org, login strin
 	if err := org.CheckManage(); err != nil {
 		return MembershipResult{}, err
 	}
-	member, invited, err := s.Standing(ctx, org, login)
+	member, invited, err := s.MemberOrInvitee(ctx, org, login)
 	if errs.Is(err, models.CodeNotFound) {
 		user, err := access.FindUser(ctx, s.p.DB, login)
 		if err != nil {

@@ -34,7 +34,7 @@ func (s *Service) Resolve(ctx context.Context, actor access.Actor, slug string) 
 }
 
 func (s *Service) Home(ctx context.Context, actor access.Actor) (access.Org, error) {
-	if err := actor.Need(models.ScopeRead); err != nil {
+	if err := actor.RequireScope(models.ScopeRead); err != nil {
 		return access.Org{}, err
 	}
 	return access.OrgByID(ctx, s.p.DB, actor, actor.User.OrganizationID)

@@ -98,7 +98,9 @@ func TestLastOwnerStays(t *testing.T) {
 		fixture.Err(a.Orgs.SetRole(t.Context(), org, a.ada.ID(), models.OrgMember)),
 		fixture.Err(a.Orgs.RemoveMember(t.Context(), org, a.ada.ID())),
 		fixture.Err(a.Orgs.Leave(t.Context(), org)),
-		a.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error { return fixture.Err(a.Orgs.Depart(ctx, tx, a.ada)) }),
+		a.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error {
+			return fixture.Err(a.Orgs.RemoveDeletedUser(ctx, tx, a.ada))
+		}),
 	} {
 		fixture.Refused(t, err, models.CodeConflict, "ada is the last owner of acme")
 	}
@@ -192,7 +194,7 @@ func TestJoinCodeRefusals(t *testing.T) {
 			if err != nil {
 				return err
 			}
-			return orgs.SpendJoinCode(ctx, tx, code.ID)
+			return orgs.UseJoinCode(ctx, tx, code.ID)
 		})
 	}
 	code := fixture.Must(a.Orgs.CreateJoinCode(t.Context(), a.org(a.ada), orgs.NewJoinCode{Uses: "1", Expires: "1d"}))(t)
@@ -231,15 +233,15 @@ func TestDeleteRestoreAndPurge(t *testing.T) {
 	fixture.Equal(t, a.home(a.ada)+" "+a.home(a.bob), "labs bob-org")
 
 	fixture.Must(a.Orgs.Create(t.Context(), a.bob, "acme", orgs.Profile{}))(t)
-	fixture.Refused(t, fixture.Err(a.Orgs.Restore(t.Context(), access.Operator(), orgs.Restoration{Slug: "acme"})), models.CodeConflict, "is taken")
-	fixture.Must(a.Orgs.Restore(t.Context(), access.Operator(), orgs.Restoration{Slug: "acme", NewSlug: "apex"}))(t)
+	fixture.Refused(t, fixture.Err(a.Orgs.Restore(t.Context(), access.Operator(), orgs.RestoreRequest{Slug: "acme"})), models.CodeConflict, "is taken")
+	fixture.Must(a.Orgs.Restore(t.Context(), access.Operator(), orgs.RestoreRequest{Slug: "acme", NewSlug: "apex"}))(t)
 	fixture.Equal(t, a.As(a.ada, repo).FullName(), "apex/api")
 
 	// Deleting an account deletes the organization in which it is the only member. Purging that organization purges the account.
 	cy := a.User("cy", "solo")
 	own := a.PrivateRepo(cy, "cy/notes")
 	fixture.OK(t, a.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error {
-		return errors.Join(fixture.Err(a.Orgs.Depart(ctx, tx, cy)), fixture.Err(tx.ExecContext(ctx, `UPDATE users SET deleted_at = now() WHERE login = 'cy'`)))
+		return errors.Join(fixture.Err(a.Orgs.RemoveDeletedUser(ctx, tx, cy)), fixture.Err(tx.ExecContext(ctx, `UPDATE users SET deleted_at = now() WHERE login = 'cy'`)))
 	}))
 	fixture.OK(t, a.Orgs.Purge(t.Context()))
 	fixture.Equal(t, a.Count("orgs WHERE slug = 'solo' AND deleted_at IS NOT NULL"), 1)
@@ -267,7 +269,7 @@ func TestProfileNamesTheWrongFieldAndSuspensionFreezesIt(t *testing.T) {
 	fixture.Refused(t, update(orgs.Profile{}), models.CodeForbidden, "suspended")
 	fixture.OK(t, a.Orgs.Suspend(t.Context(), access.Operator(), "acme", false))
 	fixture.OK(t, update(orgs.Profile{}))
-	fixture.Equal(t, fixture.Must(a.Orgs.All(t.Context(), access.Operator(), "cm", paging.Page{}))(t).Items[0].Members, 2)
+	fixture.Equal(t, fixture.Must(a.Orgs.List(t.Context(), access.Operator(), "cm", paging.Page{}))(t).Items[0].Members, 2)
 }
 
 func TestTeamsNestOneLevelAndKeepSecrets(t *testing.T) {

@@ -28,7 +28,7 @@ func (s *Service) Update(ctx context.Context, org access.Org, profile Profile) e
 		if err != nil || len(changed) == 0 {
 			return err
 		}
-		summary := "changed the settings: " + text.Spoken(strings.Join(changed, ", "))
+		summary := "changed the settings: " + text.Humanize(strings.Join(changed, ", "))
 		return s.recordEvent(ctx, tx, org.Actor, org.Org, orgEvent{kind: events.OrgUpdated, summary: summary})
 	})
 }

@@ -30,7 +30,7 @@ func dropAccess(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboardin
 	if err != nil {
 		return nil, err
 	}
-	return RevokeOffers(ctx, tx, orgID, userID)
+	return RevokeInvitationsAndCodes(ctx, tx, orgID, userID)
 }
 
 // RevokeEarlierInvitations must be called when a user verifies an address. It revokes invitations to that address that
@@ -42,8 +42,8 @@ func RevokeEarlierInvitations(ctx context.Context, tx *db.Tx, userID int64, addr
 	return err
 }
 
-// RevokeOffers revokes the open invitations and the join codes that a user made in an organization, or in AllOrgs.
-func RevokeOffers(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboarding.Report, error) {
+// RevokeInvitationsAndCodes revokes the open invitations and the join codes that a user made in an organization, or in AllOrgs.
+func RevokeInvitationsAndCodes(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboarding.Report, error) {
 	var codes, invitations int
 	err := tx.NewRaw(`WITH
 		codes AS (UPDATE join_codes SET revoked_at = now() WHERE ?0 IN (org_id, 0) AND creator_id = ?1 AND revoked_at IS NULL RETURNING id),

@@ -28,7 +28,7 @@ type Platform struct {
 	DB       *db.DB
 	Blobs    *blobs.Store
 	Outbox   *outbox.Outbox
-	Outbound outbound.Rule
+	Outbound outbound.Policy
 }
 
 // Shared is the part of the platform that front ends may use too. It gives no access to the database.
@@ -36,7 +36,7 @@ type Shared struct {
 	Git       *git.Store
 	Live      *live.Hub
 	Rate      *rate.Limiter
-	Admission *admission.Control
+	Admission *admission.Controller
 	Markup    *markup.Parser
 	Mail      *mail.Mailer
 	Avatars   *avatar.Store

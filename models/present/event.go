@@ -25,7 +25,7 @@ func Describe(on models.IssueKind, layout Layout, group ...issues.Entry) Sentenc
 		return describeClose(on, layout, event)
 	case models.EventLocked:
 		if details.LockReason != "" {
-			return Sentence{plain("locked this as "), {Kind: Strong, Text: text.Spoken(details.LockReason)}}
+			return Sentence{plain("locked this as "), {Kind: Strong, Text: text.Humanize(details.LockReason)}}
 		}
 	case models.EventLabeled, models.EventUnlabeled:
 		return describeLabels(group)
@@ -73,7 +73,7 @@ func Describe(on models.IssueKind, layout Layout, group ...issues.Entry) Sentenc
 	case models.EventReviewDismissed:
 		return withPeople("dismissed the review of ", group)
 	}
-	return Sentence{plain(text.Spoken(event.Kind) + " this")}
+	return Sentence{plain(text.Humanize(event.Kind) + " this")}
 }
 
 func DescribeVerdict(verdict models.Verdict) string {
@@ -90,7 +90,7 @@ func DescribeVerdict(verdict models.Verdict) string {
 func describeClose(on models.IssueKind, layout Layout, event issues.Entry) Sentence {
 	sentence, preposition := Sentence{plain("closed"), plain(" this")}, " in "
 	if reason := event.Details.Reason; reason != "" && on != models.KindPR {
-		sentence = append(sentence, plain(" as "+text.Spoken(reason)))
+		sentence = append(sentence, plain(" as "+text.Humanize(reason)))
 		if reason == models.Duplicate {
 			preposition = " of "
 		}

@@ -52,7 +52,7 @@ func describeIssueEvent(item notify.Item, cause *issues.Source) string {
 	details := item.Details.EventDetails
 	kind := models.EventKind(strings.TrimPrefix(string(item.Event), "issue.")) // the reverse of events.TimelineKind
 	switch {
-	case item.Reason == notify.Mention && !details.Verdict.Judges():
+	case item.Reason == notify.Mention && !details.Verdict.IsDecisive():
 		return "mentioned you"
 	case kind == models.EventAssigned:
 		return "assigned you"

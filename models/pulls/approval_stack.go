@@ -48,12 +48,12 @@ func (s *Service) findPushBelow(ctx context.Context, pull *Pull, approverID int6
 	}
 	folder := s.p.Git.Repo(pull.BaseRepoID)
 	if pull.HeadRepoID != 0 && pull.HeadRepoID != pull.BaseRepoID {
-		folder = folder.Beside(s.p.Git.Repo(pull.HeadRepoID))
+		folder = folder.WithAlternates(s.p.Git.Repo(pull.HeadRepoID))
 	}
 	// beyond lists the commits that tip has and that neither the base nor any of the pushes has.
 	beyond := func(tip git.ID, pushes []pushedTip) ([]git.ID, error) {
 		known := collect.Map(pushes, func(push pushedTip) git.ID { return push.Tip })
-		return folder.Reachable(ctx, []git.ID{tip}, append(known, pull.BaseID), s.p.Limits.CommitsPerPush)
+		return folder.RevList(ctx, []git.ID{tip}, append(known, pull.BaseID), s.p.Limits.CommitsPerPush)
 	}
 	commits, err := beyond(pull.HeadID, nil)
 	if err != nil {

@@ -26,7 +26,7 @@ func (s *Service) voidsApprovals(ctx context.Context, was, next models.PullReque
 		return false, err
 	}
 	folder := s.p.Git.Repo(next.BaseRepoID)
-	inNeitherBase, err := folder.Reachable(ctx, []git.ID{next.HeadID}, []git.ID{next.BaseID, was.BaseID, was.MergeBase}, next.Commits)
+	inNeitherBase, err := folder.RevList(ctx, []git.ID{next.HeadID}, []git.ID{next.BaseID, was.BaseID, was.MergeBase}, next.Commits)
 	if err != nil {
 		return false, err
 	}
@@ -45,7 +45,7 @@ func showsOtherChanges(ctx context.Context, folder *git.Repo, oldStart git.ID, n
 	betweenBases := &git.Commit{ID: next.MergeBase, Parents: []git.ID{oldStart}}
 	diff := &git.Commit{ID: next.HeadID, Parents: []git.ID{next.MergeBase}}
 	differs := map[string]bool{}
-	err = folder.Touched(ctx, []*git.Commit{betweenBases, diff}, func(commit git.ID, _ git.Status, path string) error {
+	err = folder.ChangedPaths(ctx, []*git.Commit{betweenBases, diff}, func(commit git.ID, _ git.Status, path string) error {
 		if commit == betweenBases.ID {
 			differs[path] = true
 			other = len(differs) > maxComparedFiles
@@ -53,7 +53,7 @@ func showsOtherChanges(ctx context.Context, folder *git.Repo, oldStart git.ID, n
 			other = differs[path]
 		}
 		if other {
-			return git.ErrEnough
+			return git.ErrStop
 		}
 		return nil
 	})
@@ -65,7 +65,7 @@ const pusherSQL = `coalesce(p.pusher_id, (SELECT added_by_id FROM ssh_keys WHERE
 
 // recordPushers stores which users other than the author pushed to the head branch, also before the pull request was opened.
 // A push that only restored the branch at formerHead added nothing, so it is stored with the same id before and after.
-func recordPushers(ctx context.Context, w *issues.Work, row models.PullRequest, formerHead git.ID) error {
+func recordPushers(ctx context.Context, w *issues.PullTx, row models.PullRequest, formerHead git.ID) error {
 	if row.HeadRepoID == 0 {
 		return nil // only its author can push to refs/for
 	}

@@ -83,7 +83,7 @@ func TestAForksHeadCatchesUpOnceItCanBeFollowedAgain(t *testing.T) {
 		fixture.OK(t, pause(false))
 		w.refreshAll()
 		fixture.Equal(t, w.get(n).HeadID, missed)
-		fixture.Equal(t, fixture.Must(w.Pulls.Mergeability(t.Context(), w.ada, w.get(n)))(t).Unfollowed, false)
+		fixture.Equal(t, fixture.Must(w.Pulls.Mergeability(t.Context(), w.ada, w.get(n)))(t).ForkUnavailable, false)
 	}
 }
 

@@ -7,15 +7,15 @@ import (
 	"forge/models/issues"
 )
 
-// Closing describes a request to close a pull request.
-type Closing struct {
+// CloseOptions describes a request to close a pull request.
+type CloseOptions struct {
 	Comment    string
 	DeleteHead bool // also delete the head branch; if that is not possible, nothing is closed
 }
 
 // Close closes a pull request, and then deletes its branch if that was asked for.
 // It reports whether the pull request was open. The lines are as in Merge.
-func (s *Service) Close(ctx context.Context, repo access.Repo, pull *Pull, closing Closing) (wasOpen bool, lines []string, err error) {
+func (s *Service) Close(ctx context.Context, repo access.Repo, pull *Pull, closing CloseOptions) (wasOpen bool, lines []string, err error) {
 	if closing.DeleteHead {
 		if err := s.checkDeleteOption(ctx, repo, pull, false); err != nil {
 			return false, nil, err

@@ -15,8 +15,8 @@ import (
 // Comparison is a preview of the pull request that a head and a base would make.
 type Comparison struct {
 	models.PullRequest
-	// In is the repository to read the diff and the commits from: the head's, with the base's objects as alternates.
-	In        access.Repo
+	// DiffRepo is the repository to read the diff and the commits from: the head's, with the base's objects as alternates.
+	DiffRepo  access.Repo
 	HeadLabel string // as Pull.HeadLabel returns it
 	Existing  int64  // the number of the pull request that is open for the two, or 0
 	// Refusal is the error that Open would return, or nil.
@@ -27,7 +27,7 @@ type Comparison struct {
 
 // Compare compares a head with a base. An empty base means the default branch. The head is "fix", or "ada:fix" in ada's fork.
 func (s *Service) Compare(ctx context.Context, repo access.Repo, base, head string) (*Comparison, error) {
-	c := &Comparison{In: repo}
+	c := &Comparison{DiffRepo: repo}
 	if owner, name, branch := splitLabel(base); isNamed(repo, owner, name) {
 		base = branch
 	}
@@ -46,7 +46,7 @@ func (s *Service) Compare(ctx context.Context, repo access.Repo, base, head stri
 	folder := s.p.Git.Repo(from.ID)
 	if from.ID != repo.ID {
 		c.HeadPrivate = from.Private
-		c.In, c.HeadLabel, folder = from.Beside(repo), from.Owner+":"+c.HeadBranch, folder.Beside(s.p.Git.Repo(repo.ID))
+		c.DiffRepo, c.HeadLabel, folder = from.WithAlternates(repo), from.Owner+":"+c.HeadBranch, folder.WithAlternates(s.p.Git.Repo(repo.ID))
 	}
 	if err := s.fillComparison(ctx, folder, c); err != nil {
 		return nil, err
@@ -117,7 +117,7 @@ func checkForkPrivacy(base, head access.Repo) error {
 		return models.Invalid("%s is private and %s is public, so a pull request would publish its commits. Push them to refs/for/ instead, if you mean to.",
 			head.FullName(), base.FullName()).On("head")
 	}
-	return head.NeedRole(models.RoleWrite)
+	return head.RequireRole(models.RoleWrite)
 }
 
 // findBranch returns the name and the tip of a branch that a user typed.
@@ -144,8 +144,8 @@ func (s *Service) headRepo(ctx context.Context, repo access.Repo, head string) (
 	}
 	var ids []int64
 	err := s.p.DB.NewRaw(`SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.parent_id = ?0 AND r.owner_id = `+access.PrincipalNamed("?1")+` AND (?2 = '' OR r.name = ?2::citext)
-			AND `+access.ReadableAlone("?3")+` ORDER BY r.id LIMIT 1`, repo.ID, owner, name, repo.Actor.ID()).Scan(ctx, &ids)
+		WHERE r.parent_id = ?0 AND r.owner_id = `+access.PrincipalIDByName("?1")+` AND (?2 = '' OR r.name = ?2::citext)
+			AND `+access.ReadablePerRow("?3")+` ORDER BY r.id LIMIT 1`, repo.ID, owner, name, repo.Actor.ID()).Scan(ctx, &ids)
 	if err != nil {
 		return repo, "", err
 	}

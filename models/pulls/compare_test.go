@@ -23,9 +23,9 @@ func TestComparingWithAForkCopiesNothing(t *testing.T) {
 		fixture.Equal(t, fixture.Must(w.Pulls.Compare(t.Context(), w.eve, base, head))(t).PullRequest, c.PullRequest)
 	}
 	fixture.Refused(t, fixture.Err(w.Pulls.Compare(t.Context(), w.eve, "main", "acme:other:main")), models.CodeInvalid, "has no fork")
-	compared := fixture.Must(w.Code.Compare(t.Context(), c.In, string(base)+"..."+string(head)))(t)
+	compared := fixture.Must(w.Code.Compare(t.Context(), c.DiffRepo, string(base)+"..."+string(head)))(t)
 	fixture.Equal(t, [2]int{compared.Ahead, compared.Behind}, [2]int{1, 1})
-	fixture.Equal(t, fixture.Must(w.Code.Diff(t.Context(), c.In, compared.From, head))(t).Files[0].Path, "fix")
+	fixture.Equal(t, fixture.Must(w.Code.Diff(t.Context(), c.DiffRepo, compared.From, head))(t).Files[0].Path, "fix")
 
 	// Neither the disk, a pooled reader nor the cache gives one repository's commit to a reader of the other.
 	_, err := w.Code.Resolve(t.Context(), w.eve, string(head))

@@ -65,10 +65,10 @@ func (s *Service) discussion(ctx context.Context, repo access.Repo, pull *Pull, 
 func (d *Discussion) attachComments(comments []*models.Comment) {
 	reviews, threads := map[int64]*Review{}, map[int64]*Thread{}
 	for _, review := range d.Reviews {
-		reviews[review.ID], review.Author = review, issues.Shown(review.Author, review.ImportedAuthor)
+		reviews[review.ID], review.Author = review, issues.PersonOrPlaceholder(review.Author, review.ImportedAuthor)
 	}
 	for _, thread := range d.Threads {
-		threads[thread.ID], thread.Resolver = thread, issues.Shown(thread.Resolver, "")
+		threads[thread.ID], thread.Resolver = thread, issues.PersonOrPlaceholder(thread.Resolver, "")
 	}
 	for _, comment := range comments {
 		if thread := threads[comment.ThreadID]; thread != nil {
@@ -106,8 +106,8 @@ func (d *Discussion) Pending() []*Thread {
 	return slices.DeleteFunc(slices.Clone(d.Threads), func(thread *Thread) bool { return !thread.Pending() })
 }
 
-// In returns the threads on a file of the current diff, including those on lines that the diff does not show.
-func (d *Discussion) In(file *code.FileDiff) []*Thread {
+// ThreadsInFile returns the threads on a file of the current diff, including those on lines that the diff does not show.
+func (d *Discussion) ThreadsInFile(file *code.FileDiff) []*Thread {
 	return slices.DeleteFunc(slices.Clone(d.Threads), func(thread *Thread) bool {
 		return thread.Outdated || thread.Path != thread.Side.path(file)
 	})
@@ -127,7 +127,7 @@ func (s *Service) hideCommits(ctx context.Context, repo access.Repo, pull *Pull,
 	for _, thread := range d.Threads {
 		add(thread.OriginalCommitID)
 	}
-	hidden, err := reachability.Hidden(ctx, s.p.Git, repo, earlier, git.Admitted)
+	hidden, err := reachability.Hidden(ctx, s.p.Git, repo, earlier, git.NoWalkLimit)
 	for _, review := range d.Reviews {
 		if hidden[review.HeadID] {
 			review.HeadID = git.NoID
@@ -147,6 +147,6 @@ func (s *Service) hadHead(ctx context.Context, repo access.Repo, pull *Pull, hea
 	if err != nil || !had || head == "" {
 		return false, err
 	}
-	hidden, err := reachability.Hidden(ctx, s.p.Git, repo, []git.ID{head}, git.Admitted)
+	hidden, err := reachability.Hidden(ctx, s.p.Git, repo, []git.ID{head}, git.NoWalkLimit)
 	return !hidden[head], err
 }

@@ -15,7 +15,7 @@ type Edit struct {
 
 	Base      *string
 	Draft     *bool
-	Reviewers Requests
+	Reviewers ReviewRequests
 }
 
 // Edit applies all of the changes or none.
@@ -32,7 +32,7 @@ func (s *Service) edit(ctx context.Context, repo access.Repo, pull *Pull, edit E
 	if err != nil {
 		return err
 	}
-	return s.issues.EditPull(ctx, repo, pull.Number, edit.Edit, func(ctx context.Context, w *issues.Work) error {
+	return s.issues.EditPull(ctx, repo, pull.Number, edit.Edit, func(ctx context.Context, w *issues.PullTx) error {
 		if newBase != nil {
 			if err := checkOpen(w.Issue); err != nil {
 				return err
@@ -67,7 +67,7 @@ func (s *Service) planBase(ctx context.Context, repo access.Repo, pull *Pull, ed
 	if edit.State == models.Closed || edit.State == "" && pull.State == models.Closed {
 		return nil, models.Conflict("The base of a closed pull request cannot change.").On("base")
 	}
-	c := &Comparison{PullRequest: pull.PullRequest, In: repo, HeadLabel: pull.HeadLabel()}
+	c := &Comparison{PullRequest: pull.PullRequest, DiffRepo: repo, HeadLabel: pull.HeadLabel()}
 	if c.BaseBranch, c.BaseID, err = s.findBranch(ctx, repo, "base", *edit.Base); err != nil || c.BaseBranch == pull.BaseBranch {
 		return nil, err
 	}
@@ -88,14 +88,14 @@ func (s *Service) SetBase(ctx context.Context, repo access.Repo, number int64, b
 
 // SetDraft marks a pull request as a draft, or as ready. It reports whether that changed it.
 func (s *Service) SetDraft(ctx context.Context, repo access.Repo, number int64, draft bool) (changed bool, err error) {
-	err = s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
+	err = s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.PullTx) error {
 		changed, err = setDraft(ctx, repo, w, draft)
 		return err
 	})
 	return changed, err
 }
 
-func setDraft(ctx context.Context, repo access.Repo, w *issues.Work, draft bool) (bool, error) {
+func setDraft(ctx context.Context, repo access.Repo, w *issues.PullTx, draft bool) (bool, error) {
 	if err := CheckChange(repo, w.Issue); err != nil || w.Issue.Draft == draft {
 		return false, err
 	}
@@ -107,6 +107,6 @@ func setDraft(ctx context.Context, repo access.Repo, w *issues.Work, draft bool)
 	if draft {
 		kind = models.EventDrafted
 	}
-	w.Log(kind, models.EventDetails{}, 0, issues.Audience{})
+	w.AddEvent(kind, models.EventDetails{}, 0, issues.Audience{})
 	return true, nil
 }

@@ -46,7 +46,7 @@ func (s *Service) anchorThread(ctx context.Context, repo access.Repo, thread *Th
 	}
 	thread.DiffHunk = thread.cutHunk(whole)
 	if thread.DiffHunk == "" {
-		return models.Invalid("The diff has no %s on its %s side.", thread.Where(), strings.ToLower(string(thread.Side))).On("line")
+		return models.Invalid("The diff has no %s on its %s side.", thread.Location(), strings.ToLower(string(thread.Side))).On("line")
 	}
 	return nil
 }

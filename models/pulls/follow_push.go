@@ -18,7 +18,7 @@ func (s *Service) FollowPush(ctx context.Context, job *outbox.Job) error {
 	if err != nil {
 		return err
 	}
-	pushed, err := access.AsPushed(ctx, s.p.DB, &models.Push{RepoID: job.RepoID, PusherID: job.ActorID, DeployKeyID: push.DeployKeyID})
+	pushed, err := access.RepoAsPushed(ctx, s.p.DB, &models.Push{RepoID: job.RepoID, PusherID: job.ActorID, DeployKeyID: push.DeployKeyID})
 	if errs.Is(err, models.CodeNotFound) {
 		return nil
 	}
@@ -76,7 +76,7 @@ func (s *Service) FollowNow(ctx context.Context, push refs.Result) (lines []stri
 	followed, err := s.Follow(ctx, push.Repo, push.Moved)
 	if err == nil {
 		// Cancel the job. It could otherwise handle the next push's changes first, and that pusher would be told nothing.
-		err = s.p.Outbox.Withdraw(ctx, push.FollowJob)
+		err = s.p.Outbox.MarkDone(ctx, push.FollowJob)
 	}
 	for _, pull := range followed[:min(len(followed), refs.MaxReported)] {
 		lines = append(lines, s.describe(pull)...)

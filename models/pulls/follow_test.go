@@ -44,7 +44,7 @@ func TestAForksHeadIsFollowedAndOutlivesIt(t *testing.T) {
 	first := w.commit("One", "big", "version https://git-lfs.github.com/spec/v1\noid sha256:"+objects[0].OID+"\nsize 6\n")
 	w.push(fork, "main:fix")
 	n := w.open(w.eve, "", "eve:fix", "")
-	fixture.Equal(t, fixture.Must(w.LFS.Held(ctx, w.ada, objects...))(t), map[lfs.Object]bool{objects[0]: true})
+	fixture.Equal(t, fixture.Must(w.LFS.Stored(ctx, w.ada, objects...))(t), map[lfs.Object]bool{objects[0]: true})
 
 	w.commit("Two")
 	fixture.Equal(t, w.push(fork, "main:fix"), "Updated acme/api#1  Take eve:fix\n  https://forge.test/acme/api/pull/1")
@@ -81,7 +81,7 @@ func TestAPrivateForkSharesNothingWithAPublicRepository(t *testing.T) {
 	fixture.Refused(t, fixture.Err(w.Pulls.Open(t.Context(), w.eve, typed)), models.CodeInvalid, "would publish")
 	fixture.Refused(t, fixture.Err(w.Pulls.Open(t.Context(), w.ada, typed)), models.CodeInvalid, "has no fork")
 
-	fixture.Equal(t, fixture.Must(w.Pulls.Mergeability(t.Context(), w.ada, w.get(n)))(t).Unfollowed, true)
+	fixture.Equal(t, fixture.Must(w.Pulls.Mergeability(t.Context(), w.ada, w.get(n)))(t).ForkUnavailable, true)
 
 	w.Exec(`UPDATE repos SET private = true`) // nor once that is private too
 	fixture.OK(t, w.merge(n, "merge"))
@@ -97,7 +97,7 @@ func TestAMergeTakesLFSContentThatCameLate(t *testing.T) {
 	n := w.open(w.eve, "", "eve:fix", "")
 	fixture.OK(t, w.LFS.Put(t.Context(), fork, object, strings.NewReader("late")))
 	fixture.OK(t, w.merge(n, "squash"))
-	fixture.Equal(t, fixture.Must(w.LFS.Held(t.Context(), w.ada, object))(t), map[lfs.Object]bool{object: true})
+	fixture.Equal(t, fixture.Must(w.LFS.Stored(t.Context(), w.ada, object))(t), map[lfs.Object]bool{object: true})
 }
 
 func TestOnePullRequestIsOpenForAHeadAndABase(t *testing.T) {

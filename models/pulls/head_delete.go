@@ -64,11 +64,11 @@ func (p *Pull) headDeletion() git.Update {
 // recordHead adds the deletion or restoration of the head branch to the timeline of a closed pull request.
 // For an open one, refresh does that.
 func (s *Service) recordHead(ctx context.Context, repo access.Repo, pull *Pull, kind models.EventKind) error {
-	return s.issues.Work(ctx, repo, pull.Number, nil, func(ctx context.Context, w *issues.Work) error {
+	return s.issues.ChangePull(ctx, repo, pull.Number, nil, func(ctx context.Context, w *issues.PullTx) error {
 		if w.Issue.State == models.Open {
 			return nil
 		}
-		w.Log(kind, models.EventDetails{Head: pull.HeadBranch}, 0, issues.Audience{})
+		w.AddEvent(kind, models.EventDetails{Head: pull.HeadBranch}, 0, issues.Audience{})
 		_, err := w.Tx.NewUpdate().Model(&pull.PullRequest).Set("head_deleted = ?", kind == models.EventHeadDeleted).WherePK().Exec(ctx)
 		return err
 	})
@@ -142,7 +142,7 @@ func (s *Service) checkHeadUnused(ctx context.Context, headRepo access.Repo, pul
 		FROM pull_requests pr JOIN issues i ON i.id = pr.issue_id JOIN repos r ON r.id = pr.base_repo_id
 			JOIN principals owner ON owner.id = r.owner_id
 		WHERE pr.open AND pr.issue_id <> ?0 AND (pr.head_repo_id = ?1 AND pr.head_branch = ?2 OR pr.base_repo_id = ?1 AND pr.base_branch = ?2)
-			AND `+access.ReadableAlone("?3")+` ORDER BY pr.issue_id`,
+			AND `+access.ReadablePerRow("?3")+` ORDER BY pr.issue_id`,
 		pull.ID, headRepo.ID, pull.HeadBranch, headRepo.Actor.ID()).Scan(ctx, &users)
 	if err != nil || len(users) == 0 {
 		return err

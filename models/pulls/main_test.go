@@ -119,14 +119,14 @@ func (w *world) get(number int64) *pulls.Pull {
 func (w *world) merge(number int64, method string) error {
 	pull, err := w.Pulls.Get(w.t.Context(), w.ada, number)
 	if err == nil {
-		_, _, err = w.Pulls.Merge(w.t.Context(), w.ada, number, pulls.Merging{Method: method, Head: string(pull.HeadID)})
+		_, _, err = w.Pulls.Merge(w.t.Context(), w.ada, number, pulls.MergeOptions{Method: method, Head: string(pull.HeadID)})
 	}
 	return err
 }
 
 func (w *world) review(repo access.Repo, number int64, verdict models.Verdict) *pulls.Review {
 	w.t.Helper()
-	return fixture.Must(w.Pulls.Submit(w.t.Context(), repo, number, pulls.NewReview{Verdict: verdict, Body: "Seen"}))(w.t)
+	return fixture.Must(w.Pulls.SubmitReview(w.t.Context(), repo, number, pulls.NewReview{Verdict: verdict, Body: "Seen"}))(w.t)
 }
 
 func (w *world) protect(rule protection.Rule) {

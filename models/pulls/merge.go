@@ -22,8 +22,8 @@ const (
 	minIDDigits   = 7
 )
 
-// Merging describes a requested merge.
-type Merging struct {
+// MergeOptions describes a requested merge.
+type MergeOptions struct {
 	Method string // "merge", "squash" or "rebase"
 	Head   string // the id of the head that the user saw, which may be shortened
 	Base   string // the base branch that the user saw, if known
@@ -38,8 +38,8 @@ type Merging struct {
 
 // Merge merges a pull request that nothing blocks, and then deletes its branch if that was asked for.
 // The lines tell the user what happened to issues, to other pull requests and to the branch.
-func (s *Service) Merge(ctx context.Context, repo access.Repo, number int64, opts Merging) (*Pull, []string, error) {
-	if err := repo.Check(access.Manage); err != nil {
+func (s *Service) Merge(ctx context.Context, repo access.Repo, number int64, opts MergeOptions) (*Pull, []string, error) {
+	if err := repo.Check(access.ManageIssuesAndPulls); err != nil {
 		return nil, nil, err
 	}
 	method, err := models.ParseMergeMethod(opts.Method)
@@ -56,7 +56,7 @@ func (s *Service) Merge(ctx context.Context, repo access.Repo, number int64, opt
 }
 
 // merge moves the base branch, marks the pull request as merged, and settles the push.
-func (s *Service) merge(ctx context.Context, repo access.Repo, number int64, opts Merging) (*Pull, []string, error) {
+func (s *Service) merge(ctx context.Context, repo access.Repo, number int64, opts MergeOptions) (*Pull, []string, error) {
 	unlock, err := s.lock(ctx, repo.ID)
 	if err != nil {
 		return nil, nil, err
@@ -111,7 +111,7 @@ func (s *Service) moveBase(ctx context.Context, repo access.Repo, pull *Pull, up
 }
 
 // checkMergeable refuses a merge that something blocks. It returns the tip of the base.
-func (s *Service) checkMergeable(ctx context.Context, repo access.Repo, pull *Pull, opts Merging) (git.ID, error) {
+func (s *Service) checkMergeable(ctx context.Context, repo access.Repo, pull *Pull, opts MergeOptions) (git.ID, error) {
 	if _, err := s.refresh(ctx, repo, pull, refreshCause{}); err != nil {
 		return "", err
 	}
@@ -145,7 +145,7 @@ func (s *Service) checkMergeable(ctx context.Context, repo access.Repo, pull *Pu
 
 // prepareMerge checks the merge, writes its commits, and sets the pull request's merge fields.
 // It returns the update that the base branch needs.
-func (s *Service) prepareMerge(ctx context.Context, repo access.Repo, pull *Pull, opts Merging) (git.Update, error) {
+func (s *Service) prepareMerge(ctx context.Context, repo access.Repo, pull *Pull, opts MergeOptions) (git.Update, error) {
 	tip, err := s.checkMergeable(ctx, repo, pull, opts)
 	if err != nil {
 		return git.Update{}, err
@@ -193,13 +193,13 @@ func saveMerge(ctx context.Context, q db.Querier, pull *Pull) error {
 // recordMerge marks the pull request as merged by repo's actor.
 // If the base is the default branch, it also closes the issues that the description says it fixes. Running it again changes nothing.
 func (s *Service) recordMerge(ctx context.Context, repo access.Repo, pull *Pull) (outcomes []issues.Outcome, err error) {
-	var closings issues.Text
+	var closings issues.ParsedText
 	if pull.BaseBranch == repo.DefaultBranch {
 		if closings, err = s.issues.ClosingReferences(ctx, repo, pull.ID); err != nil {
 			return nil, err
 		}
 	}
-	err = s.issues.Work(ctx, repo, pull.Number, []issues.Text{closings}, func(ctx context.Context, w *issues.Work) (err error) {
+	err = s.issues.ChangePull(ctx, repo, pull.Number, []issues.ParsedText{closings}, func(ctx context.Context, w *issues.PullTx) (err error) {
 		if w.Issue.Merged() {
 			return nil
 		}
@@ -231,7 +231,7 @@ func (s *Service) finishMerge(ctx context.Context, repo access.Repo, pull *Pull,
 		pull.MergeID, pull.MergeMethod, pull.MergerID = "", "", 0
 		return nil, saveMerge(ctx, s.p.DB, pull)
 	}
-	if repo, err = access.AsPushed(ctx, s.p.DB, &models.Push{RepoID: repo.ID, PusherID: pull.MergerID}); err != nil {
+	if repo, err = access.RepoAsPushed(ctx, s.p.DB, &models.Push{RepoID: repo.ID, PusherID: pull.MergerID}); err != nil {
 		return nil, err
 	}
 	return s.recordMerge(ctx, repo, pull)

@@ -22,7 +22,7 @@ import (
 const squashedMessages = 100
 
 // writeMergeCommits writes the commits that the merge adds on top of tip, and returns the last. It moves no ref.
-func (s *Service) writeMergeCommits(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID, opts Merging) (git.ID, error) {
+func (s *Service) writeMergeCommits(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID, opts MergeOptions) (git.ID, error) {
 	folder, user := s.p.Git.Repo(repo.ID), repo.Actor.User
 	mergeBases, err := folder.MergeBases(ctx, tip, pull.HeadID)
 	switch {
@@ -78,7 +78,7 @@ func (s *Service) rebase(ctx context.Context, pull *Pull, tip git.ID, merger git
 	return last, err
 }
 
-func (s *Service) message(ctx context.Context, repo access.Repo, pull *Pull, opts Merging) (string, error) {
+func (s *Service) message(ctx context.Context, repo access.Repo, pull *Pull, opts MergeOptions) (string, error) {
 	subject, body, err := s.DefaultMessage(ctx, repo, pull, opts.method)
 	if err != nil {
 		return "", err

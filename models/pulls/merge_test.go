@@ -28,7 +28,7 @@ func TestEachRefusalGivesItsReason(t *testing.T) {
 		fixture.Refused(t, w.merge(n, "merge"), models.CodeConflict, phrase)
 		fixture.Equal(t, w.tip("main"), start)
 	}
-	_, _, err := w.Pulls.Merge(ctx, w.eve, n, pulls.Merging{Method: "merge", Head: string(seen)})
+	_, _, err := w.Pulls.Merge(ctx, w.eve, n, pulls.MergeOptions{Method: "merge", Head: string(seen)})
 	fixture.Refused(t, err, models.CodeForbidden, "needs write access")
 	fixture.Refused(t, w.merge(n, "octopus"), models.CodeInvalid, "merge, squash or rebase")
 
@@ -39,13 +39,13 @@ func TestEachRefusalGivesItsReason(t *testing.T) {
 	w.protect(protection.Rule{Pattern: "ma*", Approvals: 1, DismissStale: true})
 	w.protect(protection.Rule{Pattern: "main", Checks: []string{"Tests"}})
 	refused(`needs 1 approval from people with write access, and this has 0. The required check "Tests" has not reported.`)
-	fixture.Refused(t, fixture.Err(w.Pulls.Submit(ctx, w.bob, n, pulls.NewReview{Verdict: models.Approved})), models.CodeForbidden, "your own")
+	fixture.Refused(t, fixture.Err(w.Pulls.SubmitReview(ctx, w.bob, n, pulls.NewReview{Verdict: models.Approved})), models.CodeForbidden, "your own")
 	w.review(w.eve, n, models.Approved)
 	refused("this has 0")
 	against := w.review(w.ada, n, models.ChangesRequested)
 	w.review(w.ada, n, models.Commented)
 	refused("ada requested changes")
-	fixture.OK(t, w.Pulls.Dismiss(ctx, w.bob, n, against.ID, "Met"))
+	fixture.OK(t, w.Pulls.DismissReview(ctx, w.bob, n, against.ID, "Met"))
 	if strings.Contains(w.merge(n, "merge").Error(), "requested changes") {
 		t.Fatal("a dismissed review still blocks")
 	}
@@ -60,7 +60,7 @@ func TestEachRefusalGivesItsReason(t *testing.T) {
 	head := w.commit("More")
 	w.bare(w.ada).Git("fetch", "-q", w.work.Dir, "fix:fix")
 	refused(fmt.Sprintf("has moved to %.7s", head))
-	fixture.Refused(t, fixture.Err(w.Pulls.Submit(ctx, w.ada, n, pulls.NewReview{Verdict: models.Approved, Head: string(seen)})), models.CodeConflict, "has moved")
+	fixture.Refused(t, fixture.Err(w.Pulls.SubmitReview(ctx, w.ada, n, pulls.NewReview{Verdict: models.Approved, Head: string(seen)})), models.CodeConflict, "has moved")
 	refused("this has 0. The required check")
 	w.review(w.ada, n, models.Approved)
 	w.check(w.bob, head, "tests", "success")
@@ -243,8 +243,8 @@ func TestAnApprovalAndAMergeNameTheBaseThatWasSeen(t *testing.T) {
 	w := newWorld(t)
 	n := w.propose("fix", "", "x", "x\n")
 	head := string(w.get(n).HeadID)
-	_, err := w.Pulls.Submit(t.Context(), w.ada, n, pulls.NewReview{Verdict: models.Approved, Head: head, Base: "feature"})
+	_, err := w.Pulls.SubmitReview(t.Context(), w.ada, n, pulls.NewReview{Verdict: models.Approved, Head: head, Base: "feature"})
 	fixture.Refused(t, err, models.CodeConflict, `now goes into main, not "feature"`)
-	_, _, err = w.Pulls.Merge(t.Context(), w.ada, n, pulls.Merging{Method: "merge", Head: head, Base: "feature"})
+	_, _, err = w.Pulls.Merge(t.Context(), w.ada, n, pulls.MergeOptions{Method: "merge", Head: head, Base: "feature"})
 	fixture.Refused(t, err, models.CodeConflict, `now goes into main, not "feature"`)
 }

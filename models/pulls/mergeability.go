@@ -23,15 +23,15 @@ import (
 type BlockerKind string
 
 const (
-	NotOpen        BlockerKind = "not_open"
-	IsDraft        BlockerKind = "draft"
-	NoBase         BlockerKind = "no_base"
-	NothingToMerge BlockerKind = "nothing_to_merge" // or no history in common
-	Conflicts      BlockerKind = "conflicts"
-	Untried        BlockerKind = "untried" // the check for conflicts hit a limit
-	NeedsApproval  BlockerKind = "needs_approval"
-	NeedsChanges   BlockerKind = "changes_requested"
-	NeedsCheck     BlockerKind = "needs_check"
+	NotOpen          BlockerKind = "not_open"
+	IsDraft          BlockerKind = "draft"
+	NoBase           BlockerKind = "no_base"
+	NothingToMerge   BlockerKind = "nothing_to_merge" // or no history in common
+	Conflicts        BlockerKind = "conflicts"
+	ConflictsUnknown BlockerKind = "untried" // the check for conflicts hit a limit
+	NeedsApproval    BlockerKind = "needs_approval"
+	NeedsChanges     BlockerKind = "changes_requested"
+	NeedsCheck       BlockerKind = "needs_check"
 )
 
 // Blocker is one reason why a pull request cannot be merged now.
@@ -48,14 +48,14 @@ type Mergeability struct {
 	Checks    checks.Statuses // of its head
 	Reviewers []Reviewer
 	Approvals int // those that count
-	// Unfollowed is set if the head's fork is private or deleted, so new pushes there do not arrive. It does not block a merge.
-	Unfollowed bool
+	// ForkUnavailable is set if the head's fork is private or deleted, so new pushes there do not arrive. It does not block a merge.
+	ForkUnavailable bool
 
 	tip git.ID // of the base
 }
 
-// UnfollowedNote tells users that the fork is no longer followed, without revealing whether the fork exists.
-const UnfollowedNote = "Its fork is private or was deleted, so it lacks whatever was pushed there since."
+// ForkUnavailableNote tells users that the fork is no longer followed, without revealing whether the fork exists.
+const ForkUnavailableNote = "Its fork is private or was deleted, so it lacks whatever was pushed there since."
 
 const attributesTooLarge = "Its .gitattributes files are too large, or in too many folders, for a merge on the server. Merge it in a clone."
 
@@ -75,7 +75,7 @@ func (s *Service) Mergeability(ctx context.Context, repo access.Repo, pull *Pull
 	}
 	m := &Mergeability{}
 	m.Rule, _ = rules.For(pull.BaseBranch)
-	if m.Checks, err = s.checks.On(ctx, repo, pull.HeadID); err != nil {
+	if m.Checks, err = s.checks.ForCommit(ctx, repo, pull.HeadID); err != nil {
 		return nil, err
 	}
 	if m.Reviewers, err = s.reviewers(ctx, repo, pull, m.Rule); err != nil {
@@ -96,7 +96,7 @@ func (s *Service) Mergeability(ctx context.Context, repo access.Repo, pull *Pull
 	if err != nil {
 		return nil, err
 	}
-	m.Unfollowed = pull.FromFork() && !shares
+	m.ForkUnavailable = pull.FromFork() && !shares
 	m.addRuleBlockers(pull.BaseBranch)
 	return m, nil
 }
@@ -130,11 +130,11 @@ func (s *Service) addCommitBlockers(ctx context.Context, repo access.Repo, pull 
 	}
 	conflict, err := s.findConflicts(ctx, repo.Actor, pull, m.tip)
 	if errs.Is(err, models.CodeRateLimited) || errs.Is(err, models.CodeUnavailable) {
-		m.block(Untried, "It could not be checked for conflicts. %s", errs.Explain(err).Message)
+		m.block(ConflictsUnknown, "It could not be checked for conflicts. %s", errs.Explain(err).Message)
 		return nil
 	}
 	if errors.Is(err, git.ErrAttributesTooLarge) {
-		m.block(Untried, attributesTooLarge)
+		m.block(ConflictsUnknown, attributesTooLarge)
 		return nil
 	}
 	if conflict != nil {

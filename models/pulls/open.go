@@ -45,7 +45,7 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (*P
 }
 
 func (s *Service) open(ctx context.Context, repo access.Repo, row models.PullRequest, typed NewPull) (*Pull, error) {
-	issue, err := s.issues.CreatePull(ctx, repo, typed.NewIssue, typed.Draft, func(ctx context.Context, w *issues.Work) error {
+	issue, err := s.issues.CreatePull(ctx, repo, typed.NewIssue, typed.Draft, func(ctx context.Context, w *issues.PullTx) error {
 		row.IssueID = w.Issue.ID
 		if err := checkNoDuplicate(ctx, w.Tx, &row); err != nil {
 			return err
@@ -56,12 +56,12 @@ func (s *Service) open(ctx context.Context, repo access.Repo, row models.PullReq
 		if err := recordPushers(ctx, w, row, git.NoID); err != nil {
 			return err
 		}
-		return changeRequests(ctx, repo, w, Requests{Add: typed.Reviewers})
+		return changeRequests(ctx, repo, w, ReviewRequests{Add: typed.Reviewers})
 	})
 	if err != nil {
 		return nil, err
 	}
-	pull, err := s.Of(ctx, repo, issue)
+	pull, err := s.ForIssue(ctx, repo, issue)
 	if err != nil {
 		return nil, err
 	}
@@ -82,11 +82,11 @@ func checkNoDuplicate(ctx context.Context, q db.Querier, row *models.PullRequest
 }
 
 // changePull runs apply in a transaction on a pull request. It checks that the actor may participate, and refuses a plain issue.
-func (s *Service) changePull(ctx context.Context, repo access.Repo, number int64, texts []issues.Text, apply func(context.Context, *issues.Work) error) error {
+func (s *Service) changePull(ctx context.Context, repo access.Repo, number int64, texts []issues.ParsedText, apply func(context.Context, *issues.PullTx) error) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
-	return s.issues.Work(ctx, repo, number, texts, func(ctx context.Context, w *issues.Work) error {
+	return s.issues.ChangePull(ctx, repo, number, texts, func(ctx context.Context, w *issues.PullTx) error {
 		if w.Issue.Kind != models.KindPR {
 			return notAPull(w.Issue)
 		}

@@ -12,13 +12,15 @@ import (
 func MayOpen(repo access.Repo) bool { return repo.May(access.Participate) }
 
 // MayMerge reports whether the actor may merge pull requests and dismiss reviews.
-func MayMerge(repo access.Repo) bool { return repo.May(access.Manage) }
+func MayMerge(repo access.Repo) bool { return repo.May(access.ManageIssuesAndPulls) }
 
 // MayChange reports whether the actor may change the pull request's base and draft state.
 func MayChange(repo access.Repo, pull *Pull) bool { return CheckChange(repo, &pull.IssueRow) == nil }
 
-// MayJudge reports whether the actor may approve and request changes, and not just comment.
-func MayJudge(repo access.Repo, pull *Pull) bool { return checkVerdict(repo, &pull.IssueRow) == nil }
+// MayGiveVerdict reports whether the actor may approve and request changes, and not just comment.
+func MayGiveVerdict(repo access.Repo, pull *Pull) bool {
+	return checkVerdict(repo, &pull.IssueRow) == nil
+}
 
 // MayRequest reports whether the actor may ask for reviews and withdraw requests.
 func MayRequest(repo access.Repo, pull *Pull) bool { return CheckRequest(repo, &pull.IssueRow) == nil }

@@ -55,11 +55,11 @@ func (s *Service) ReadProposal(ctx context.Context, repo access.Repo, update git
 	}
 	switch {
 	case p.Base == "":
-		return p, models.Invalid("%.100q names no branch of %s. Push to refs/for/%s.", git.Readable(update.Ref), repo.FullName(), cmp.Or(repo.DefaultBranch, "BRANCH"))
+		return p, models.Invalid("%.100q names no branch of %s. Push to refs/for/%s.", git.ToUTF8(update.Ref), repo.FullName(), cmp.Or(repo.DefaultBranch, "BRANCH"))
 	case p.Topic == "":
-		return p, models.Invalid("Name the change, so that a later push can update it: git push origin HEAD:refs/for/%s -o topic=NAME", git.Readable(p.Base))
+		return p, models.Invalid("Name the change, so that a later push can update it: git push origin HEAD:refs/for/%s -o topic=NAME", git.ToUTF8(p.Base))
 	case !text.Storable(p.Base+p.Topic) || !git.ValidRef(git.BranchPrefix+p.Topic) || truncate(p.Topic, maxTopicChars) != p.Topic:
-		return p, models.Invalid("%.100q cannot be a topic. Name it as you would a branch, such as fix-login.", git.Readable(p.Topic))
+		return p, models.Invalid("%.100q cannot be a topic. Name it as you would a branch, such as fix-login.", git.ToUTF8(p.Topic))
 	}
 	open, err := findOpenPull(ctx, s.p.DB, &models.PullRequest{BaseRepoID: repo.ID, BaseBranch: p.Base, HeadBranch: p.Topic, ProposerID: repo.Actor.ID()})
 	if err != nil || open != 0 {
@@ -69,8 +69,8 @@ func (s *Service) ReadProposal(ctx context.Context, repo access.Repo, update git
 }
 
 // sorting returns the labels, assignees and milestone that the push adds to an existing pull request.
-func (p Proposal) sorting() issues.Sorting {
-	sorting := issues.Sorting{AddLabels: p.Labels, AddAssignees: p.Assignees}
+func (p Proposal) sorting() issues.Triage {
+	sorting := issues.Triage{AddLabels: p.Labels, AddAssignees: p.Assignees}
 	if p.Milestone != "" {
 		sorting.Milestone = &p.Milestone
 	}
@@ -98,7 +98,7 @@ func (s *Service) Propose(ctx context.Context, repo access.Repo, p Proposal, hea
 		return result, err
 	}
 	defer unlock()
-	c := &Comparison{In: repo, HeadLabel: p.Topic}
+	c := &Comparison{DiffRepo: repo, HeadLabel: p.Topic}
 	c.BaseRepoID, c.ProposerID, c.HeadBranch, c.HeadID = repo.ID, repo.Actor.ID(), p.Topic, head
 	if c.BaseBranch, c.BaseID, err = s.findBranch(ctx, repo, "base", p.Base); err != nil {
 		return result, err
@@ -129,7 +129,7 @@ func (s *Service) proposeAgain(ctx context.Context, repo access.Repo, c *Compari
 	if c.Commits == 0 {
 		return result, models.Invalid("That has no commits that %s lacks, so it would empty %s.", c.BaseBranch, result.Ref())
 	}
-	edit := Edit{Edit: issues.Edit{Title: p.Title, Body: p.Body, Sorting: p.sorting()}, Draft: p.Draft, Reviewers: Requests{Add: p.Reviewers}}
+	edit := Edit{Edit: issues.Edit{Title: p.Title, Body: p.Body, Triage: p.sorting()}, Draft: p.Draft, Reviewers: ReviewRequests{Add: p.Reviewers}}
 	if err := s.edit(ctx, repo, result.Pull, edit); err != nil {
 		return result, err
 	}

@@ -97,11 +97,11 @@ func (s *Service) Get(ctx context.Context, repo access.Repo, number int64) (*Pul
 	if err != nil {
 		return nil, err
 	}
-	return s.Of(ctx, repo, issue)
+	return s.ForIssue(ctx, repo, issue)
 }
 
-// Of loads the pull request of an issue that is loaded already.
-func (s *Service) Of(ctx context.Context, repo access.Repo, issue *models.Issue) (*Pull, error) {
+// ForIssue loads the pull request of an issue that is loaded already.
+func (s *Service) ForIssue(ctx context.Context, repo access.Repo, issue *models.Issue) (*Pull, error) {
 	branches, err := s.BranchesByID(ctx, repo.Actor, []int64{issue.ID})
 	if err != nil {
 		return nil, err
@@ -112,8 +112,8 @@ func (s *Service) Of(ctx context.Context, repo access.Repo, issue *models.Issue)
 	return &Pull{issue, *branches[issue.ID]}, nil
 }
 
-// OfEach loads the pull requests of several issues with one query. It leaves out plain issues.
-func (s *Service) OfEach(ctx context.Context, viewer access.Actor, listed []models.Issue) ([]*Pull, error) {
+// ForIssues loads the pull requests of several issues with one query. It leaves out plain issues.
+func (s *Service) ForIssues(ctx context.Context, viewer access.Actor, listed []models.Issue) ([]*Pull, error) {
 	branches, err := s.BranchesByID(ctx, viewer, collect.Map(listed, func(issue models.Issue) int64 { return issue.ID }))
 	var found []*Pull
 	for i := range listed {
@@ -130,11 +130,11 @@ func (s *Service) BranchesByID(ctx context.Context, viewer access.Actor, ids []i
 	err := s.p.DB.NewRaw(`
 		SELECT pr.*, `+issues.PersonSQL("pr.merger_id")+` AS merger, (
 			SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
-			WHERE r.id = pr.head_repo_id AND (r.id = pr.base_repo_id OR `+access.ReadableAlone("?1")+`)) AS head_repo
+			WHERE r.id = pr.head_repo_id AND (r.id = pr.base_repo_id OR `+access.ReadablePerRow("?1")+`)) AS head_repo
 		FROM pull_requests pr WHERE issue_id = ANY (?0)`, pgdialect.Array(ids), viewer.ID()).Scan(ctx, &rows)
 	byID := make(map[int64]*Branches, len(rows))
 	for _, row := range rows {
-		row.Merger = issues.Shown(row.Merger, "")
+		row.Merger = issues.PersonOrPlaceholder(row.Merger, "")
 		byID[row.IssueID] = row
 	}
 	return byID, err
@@ -147,7 +147,7 @@ func (s *Service) Diff(ctx context.Context, repo access.Repo, pull *Pull) (*code
 // lock takes the repository's pull request lock, which guards the heads and bases of its pull requests and the comments on their lines.
 // It is a file lock because git runs while it is held. A row lock would tie up a connection and block changes to all issues.
 func (s *Service) lock(ctx context.Context, repoID int64) (unlock func(), err error) {
-	return s.p.Git.Repo(repoID).TakeTurn(ctx, "pulls")
+	return s.p.Git.Repo(repoID).Lock(ctx, "pulls")
 }
 
 // withLockedPull takes the pull request lock, then loads the pull request and runs work on it.

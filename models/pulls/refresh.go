@@ -84,7 +84,7 @@ func (s *Service) copyLateLFS(ctx context.Context, repo access.Repo, pull *Pull)
 	if shares, err := s.canFollowHead(ctx, repo, &pull.PullRequest); err != nil || !shares || pull.HeadRepoID == repo.ID {
 		return err
 	}
-	return s.lfs.Adopt(ctx, repo.ID, pull.HeadRepoID, pull.Range())
+	return s.lfs.CopyFromFork(ctx, repo.ID, pull.HeadRepoID, pull.Range())
 }
 
 // copyCommits copies commits and their Git LFS objects from another repository, so that they survive its deletion.
@@ -92,8 +92,8 @@ func (s *Service) copyCommits(ctx context.Context, repoID, forkID int64, commits
 	if repoID == forkID {
 		return nil
 	}
-	if err := s.p.Git.Repo(repoID).Take(ctx, s.p.Git.Repo(forkID), commits.Head); err != nil {
+	if err := s.p.Git.Repo(repoID).CopyCommit(ctx, s.p.Git.Repo(forkID), commits.Head); err != nil {
 		return err
 	}
-	return s.lfs.Adopt(ctx, repoID, forkID, commits)
+	return s.lfs.CopyFromFork(ctx, repoID, forkID, commits)
 }

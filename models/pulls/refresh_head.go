@@ -52,7 +52,7 @@ func (s *Service) updatePullRef(ctx context.Context, pull *Pull, head git.ID) er
 	if err != nil {
 		return err
 	}
-	return errors.Join(write.Move(ctx, updates...), write.End())
+	return errors.Join(write.UpdateRefs(ctx, updates...), write.End())
 }
 
 func (s *Service) headEvents(ctx context.Context, pull *Pull, next models.PullRequest) (timeline []timelineEvent, err error) {
@@ -70,7 +70,7 @@ func (s *Service) headEvents(ctx context.Context, pull *Pull, next models.PullRe
 	if forward, err := folder.Contains(ctx, next.HeadID, pull.HeadID); err != nil || !forward {
 		return append(timeline, timelineEvent{models.EventForcePushed, moved}), err
 	}
-	added, err := folder.Reachable(ctx, []git.ID{next.HeadID}, []git.ID{pull.HeadID, next.BaseID}, s.p.Limits.CommitsPerPush)
+	added, err := folder.RevList(ctx, []git.ID{next.HeadID}, []git.ID{pull.HeadID, next.BaseID}, s.p.Limits.CommitsPerPush)
 	moved.Commits = len(added)
 	return append(timeline, timelineEvent{models.EventPushed, moved}), err
 }
@@ -89,6 +89,6 @@ func (s *Service) asPusher(ctx context.Context, repo access.Repo, row models.Pul
 	if err != nil || len(pushes) == 0 {
 		return access.Repo{Repo: repo.Repo}, err
 	}
-	pushed, err := access.AsPushed(ctx, s.p.DB, &pushes[0])
+	pushed, err := access.RepoAsPushed(ctx, s.p.DB, &pushes[0])
 	return access.Repo{Repo: repo.Repo, Actor: pushed.Actor}, err
 }

@@ -52,12 +52,12 @@ type NewReview struct {
 	Comments []LineComment // in addition to the actor's pending comments
 }
 
-// Submit publishes a review with all of the actor's pending comments, and removes the review requests that it answers.
-func (s *Service) Submit(ctx context.Context, repo access.Repo, number int64, typed NewReview) (review *Review, err error) {
+// SubmitReview publishes a review with all of the actor's pending comments, and removes the review requests that it answers.
+func (s *Service) SubmitReview(ctx context.Context, repo access.Repo, number int64, typed NewReview) (review *Review, err error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
 	}
-	if !typed.Verdict.Judges() && typed.Verdict != models.Commented {
+	if !typed.Verdict.IsDecisive() && typed.Verdict != models.Commented {
 		return nil, models.Invalid("Choose whether the review approves, requests changes or just comments.").On("verdict")
 	}
 	err = s.withLockedPull(ctx, repo, number, func(pull *Pull) error {
@@ -88,7 +88,7 @@ func (s *Service) Submit(ctx context.Context, repo access.Repo, number int64, ty
 
 // submit publishes a review with the given threads, some of which may not be stored yet. The caller must hold the lock.
 func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, typed NewReview, threads []*Thread) (*Review, error) {
-	summary, err := s.issues.ReadText(repo, typed.Body)
+	summary, err := s.issues.ParseText(repo, typed.Body)
 	if err != nil {
 		return nil, err
 	}
@@ -104,9 +104,9 @@ func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, type
 			return earlier[0], nil
 		}
 	}
-	texts := []issues.Text{summary}
+	texts := []issues.ParsedText{summary}
 	for _, thread := range threads {
-		written, err := s.issues.ReadComment(repo, thread.PendingBody)
+		written, err := s.issues.ParseComment(repo, thread.PendingBody)
 		if err != nil {
 			return nil, err
 		}
@@ -118,7 +118,7 @@ func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, type
 			return nil, err
 		}
 	}
-	return review, s.issues.Work(ctx, repo, pull.Number, texts, func(ctx context.Context, w *issues.Work) error {
+	return review, s.issues.ChangePull(ctx, repo, pull.Number, texts, func(ctx context.Context, w *issues.PullTx) error {
 		if err := checkReview(repo, w.Issue, typed.Verdict, summary.Body() == "" && len(threads) == 0); err != nil {
 			return err
 		}
@@ -146,13 +146,13 @@ func checkReview(repo access.Repo, issue *models.IssueRow, verdict models.Verdic
 }
 
 // publish stores a review and its comments. texts has the first comment of each of its threads.
-func publish(ctx context.Context, w *issues.Work, review *Review, summary issues.Text, texts []issues.Text) error {
+func publish(ctx context.Context, w *issues.PullTx, review *Review, summary issues.ParsedText, texts []issues.ParsedText) error {
 	if _, err := w.Tx.NewInsert().Model(review).Exec(ctx); err != nil {
 		return err
 	}
 	var audience issues.Audience
 	if summary.Body() != "" {
-		if err := w.Publish(ctx, summary, issues.Place{ReviewID: review.ID}, &audience); err != nil {
+		if err := w.AddReviewComment(ctx, summary, issues.ReviewPosition{ReviewID: review.ID}, &audience); err != nil {
 			return err
 		}
 	}
@@ -161,11 +161,11 @@ func publish(ctx context.Context, w *issues.Work, review *Review, summary issues
 		if _, err := w.Tx.NewInsert().Model(thread).On("CONFLICT (id) DO UPDATE").Exec(ctx); err != nil {
 			return err
 		}
-		if err := w.Publish(ctx, texts[i], issues.Place{ReviewID: review.ID, ThreadID: thread.ID}, &audience); err != nil {
+		if err := w.AddReviewComment(ctx, texts[i], issues.ReviewPosition{ReviewID: review.ID, ThreadID: thread.ID}, &audience); err != nil {
 			return err
 		}
 	}
-	w.Log(models.EventReviewed, models.EventDetails{ReviewID: review.ID, Verdict: review.Verdict}, 0, audience)
+	w.AddEvent(models.EventReviewed, models.EventDetails{ReviewID: review.ID, Verdict: review.Verdict}, 0, audience)
 	if review.AuthorID == w.Issue.AuthorID {
 		return nil
 	}
@@ -175,16 +175,16 @@ func publish(ctx context.Context, w *issues.Work, review *Review, summary issues
 	return err
 }
 
-// Dismiss makes an approval or a request for changes stop counting, and puts the reason on the timeline.
-func (s *Service) Dismiss(ctx context.Context, repo access.Repo, number, reviewID int64, reason string) error {
-	if err := repo.Check(access.Manage); err != nil {
+// DismissReview makes an approval or a request for changes stop counting, and puts the reason on the timeline.
+func (s *Service) DismissReview(ctx context.Context, repo access.Repo, number, reviewID int64, reason string) error {
+	if err := repo.Check(access.ManageIssuesAndPulls); err != nil {
 		return err
 	}
 	reason, err := text.RequiredLine("reason", strings.TrimSpace(reason), s.p.Limits.TitleChars)
 	if err != nil {
 		return err
 	}
-	return s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
+	return s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.PullTx) error {
 		if err := checkOpen(w.Issue); err != nil {
 			return err
 		}
@@ -195,7 +195,7 @@ func (s *Service) Dismiss(ctx context.Context, repo access.Repo, number, reviewI
 			return db.IfMissing(err, models.NotFound("%s has no review %d that approves or requests changes. It may be dismissed already.", w.Issue.Ref(), reviewID))
 		}
 		details := models.EventDetails{ReviewID: reviewID, Verdict: review.Verdict, Note: reason}
-		w.Log(models.EventReviewDismissed, details, review.AuthorID, issues.Audience{})
+		w.AddEvent(models.EventReviewDismissed, details, review.AuthorID, issues.Audience{})
 		return nil
 	})
 }

@@ -18,15 +18,15 @@ import (
 // MaxRequests is how many users and teams can have a review request on one pull request.
 const MaxRequests = 15
 
-// Requests lists the reviewers to add and remove. Each is a login, "@me", a team such as "acme/core", or a comma-separated list of those.
-type Requests struct{ Add, Remove []string }
+// ReviewRequests lists the reviewers to add and remove. Each is a login, "@me", a team such as "acme/core", or a comma-separated list of those.
+type ReviewRequests struct{ Add, Remove []string }
 
-// Request adds and removes review requests, all or none. A user who has already reviewed is asked again.
-func (s *Service) Request(ctx context.Context, repo access.Repo, number int64, requests Requests) error {
-	return s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error { return request(ctx, repo, w, requests) })
+// RequestReviews adds and removes review requests, all or none. A user who has already reviewed is asked again.
+func (s *Service) RequestReviews(ctx context.Context, repo access.Repo, number int64, requests ReviewRequests) error {
+	return s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.PullTx) error { return request(ctx, repo, w, requests) })
 }
 
-func request(ctx context.Context, repo access.Repo, w *issues.Work, requests Requests) error {
+func request(ctx context.Context, repo access.Repo, w *issues.PullTx, requests ReviewRequests) error {
 	if err := CheckRequest(repo, w.Issue); err != nil {
 		return err
 	}
@@ -52,12 +52,12 @@ func (a requestee) details() models.EventDetails {
 	return models.EventDetails{Team: a.name}
 }
 
-func changeRequests(ctx context.Context, repo access.Repo, w *issues.Work, requests Requests) error {
+func changeRequests(ctx context.Context, repo access.Repo, w *issues.PullTx, requests ReviewRequests) error {
 	err := eachRequestee(ctx, w.Tx, repo, requests.Remove, func(who requestee) error {
 		removed, err := db.Changed(w.Tx.ExecContext(ctx,
 			`DELETE FROM pull_review_requests WHERE issue_id = ? AND (user_id = ? OR team_id = ?)`, w.Issue.ID, who.userID, who.teamID))
 		if removed {
-			w.Log(models.EventRequestRemoved, who.details(), who.userID, issues.Audience{})
+			w.AddEvent(models.EventRequestRemoved, who.details(), who.userID, issues.Audience{})
 		}
 		return err
 	})
@@ -67,7 +67,7 @@ func changeRequests(ctx context.Context, repo access.Repo, w *issues.Work, reque
 	return eachRequestee(ctx, w.Tx, repo, requests.Add, func(who requestee) error { return addRequest(ctx, repo, w, who) })
 }
 
-func addRequest(ctx context.Context, repo access.Repo, w *issues.Work, who requestee) error {
+func addRequest(ctx context.Context, repo access.Repo, w *issues.PullTx, who requestee) error {
 	if who.userID != 0 && who.userID == w.Issue.AuthorID {
 		return models.Invalid("%s wrote this pull request, and so cannot review it.", who.name).On("reviewers")
 	}
@@ -75,7 +75,7 @@ func addRequest(ctx context.Context, repo access.Repo, w *issues.Work, who reque
 	err := w.Tx.NewRaw(`SELECT u.id FROM users u WHERE ?0 AND u.id IN (
 		SELECT ?1::bigint UNION SELECT user_id FROM team_members JOIN teams t ON t.id = team_id WHERE ?2 IN (t.id, t.parent_id))
 		AND u.id <> ?3 ORDER BY u.id`,
-		access.Holds(repo.Repo, minReviewerRole(repo)), who.userID, who.teamID, w.Issue.AuthorID).Scan(ctx, &people)
+		access.UserHasRole(repo.Repo, minReviewerRole(repo)), who.userID, who.teamID, w.Issue.AuthorID).Scan(ctx, &people)
 	if err != nil {
 		return err
 	}
@@ -87,7 +87,7 @@ func addRequest(ctx context.Context, repo access.Repo, w *issues.Work, who reque
 	if err != nil || !added {
 		return err
 	}
-	w.Log(models.EventReviewRequested, who.details(), who.userID, issues.Audience{Reviewers: people})
+	w.AddEvent(models.EventReviewRequested, who.details(), who.userID, issues.Audience{Reviewers: people})
 	total, err := w.Tx.NewSelect().Table("pull_review_requests").Where("issue_id = ?", w.Issue.ID).Count(ctx)
 	if total > MaxRequests {
 		return tooManyRequests()
@@ -151,19 +151,19 @@ func findRequestee(ctx context.Context, q db.Querier, repo access.Repo, typed st
 	return requestee{teamID: teams[0].ID, name: repo.Owner + "/" + teams[0].Slug}, nil
 }
 
-// Candidates returns up to 100 users and 100 teams that have access to the repository and whose names contain filter, for the menu of
+// ReviewerCandidates returns up to 100 users and 100 teams that have access to the repository and whose names contain filter, for the menu of
 // reviewers.
-func (s *Service) Candidates(ctx context.Context, repo access.Repo, authorID int64, filter string) (people []models.Person, teams []string, err error) {
+func (s *Service) ReviewerCandidates(ctx context.Context, repo access.Repo, authorID int64, filter string) (people []models.Person, teams []string, err error) {
 	const limit = 100
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, nil, err
 	}
-	role, pattern := models.RoleTriage, text.Contains(text.Name(filter))
+	role, pattern := models.RoleTriage, text.LikePattern(text.Name(filter))
 	if repo.Private {
 		role = models.RoleRead
 	}
 	err = s.p.DB.NewRaw(`SELECT id, login, name, avatar FROM users u WHERE ?0 AND id <> ?1 AND (login ILIKE ?2 OR name ILIKE ?2)
-		ORDER BY login LIMIT ?3`, access.Holds(repo.Repo, role), authorID, pattern, limit).Scan(ctx, &people)
+		ORDER BY login LIMIT ?3`, access.UserHasRole(repo.Repo, role), authorID, pattern, limit).Scan(ctx, &people)
 	if err != nil {
 		return nil, nil, err
 	}

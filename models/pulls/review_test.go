@@ -22,7 +22,7 @@ func (w *world) discussion(repo access.Repo, number int64) *pulls.Discussion {
 func (w *world) places(number int64) (places []string) {
 	w.t.Helper()
 	for _, thread := range w.discussion(w.ada, number).Threads {
-		if places = append(places, thread.Where()); thread.Outdated {
+		if places = append(places, thread.Location()); thread.Outdated {
 			places[len(places)-1] = "outdated"
 		}
 	}
@@ -68,7 +68,7 @@ func TestThreadsFollowTheirLines(t *testing.T) {
 	var shown []string
 	file, discussion := fixture.Must(w.Pulls.Diff(ctx, w.ada, w.get(n)))(t).Files[0], w.discussion(w.ada, n)
 	for _, line := range file.Hunks[0].Lines {
-		for _, thread := range discussion.In(file) {
+		for _, thread := range discussion.ThreadsInFile(file) {
 			if thread.Side == pulls.Left && thread.Line == line.Old || thread.Side == pulls.Right && thread.Line == line.New {
 				shown = append(shown, string(rune(line.Kind))+line.Text)
 			}
@@ -93,7 +93,7 @@ func TestPendingCommentsWaitForTheirReview(t *testing.T) {
 	fixture.Equal(t, []any{len(w.discussion(w.bob, n).Threads), w.story(issue), w.story(n)}, []any{0, "", ""})
 
 	for range 2 {
-		fixture.Must(w.Pulls.Submit(ctx, w.ada, n, pulls.NewReview{Verdict: models.ChangesRequested, Body: "Nearly", Key: "form"}))(t)
+		fixture.Must(w.Pulls.SubmitReview(ctx, w.ada, n, pulls.NewReview{Verdict: models.ChangesRequested, Body: "Nearly", Key: "form"}))(t)
 	}
 	fixture.Equal(t, []string{w.story(issue), w.story(n)}, []string{"ada referenced", "ada reviewed"})
 	fixture.Equal(t, w.Count("domain_events WHERE kind = 'issue.reviewed' AND payload->'mentioned' = ?", fmt.Sprintf("[%d]", w.eve.Actor.ID())), 1)
@@ -105,9 +105,9 @@ func TestPendingCommentsWaitForTheirReview(t *testing.T) {
 	thread := review.Threads[0]
 	fixture.Equal(t, []string{review.Comment.Body, thread.Comments[0].Body, thread.Comments[1].Body, thread.Resolver.Login}, []string{"Nearly", "As in #1, @eve", "Yes!", "bob"})
 
-	fixture.Refused(t, fixture.Err(w.Pulls.Submit(ctx, w.ada, n, pulls.NewReview{Verdict: models.Commented})), models.CodeInvalid, "is empty")
+	fixture.Refused(t, fixture.Err(w.Pulls.SubmitReview(ctx, w.ada, n, pulls.NewReview{Verdict: models.Commented})), models.CodeInvalid, "is empty")
 	fixture.Must(w.Issues.Lock(ctx, w.ada, []int64{n}, ""))(t)
-	fixture.Refused(t, fixture.Err(w.Pulls.Submit(ctx, w.eve, n, pulls.NewReview{Verdict: models.Approved})), models.CodeForbidden, "is locked")
+	fixture.Refused(t, fixture.Err(w.Pulls.SubmitReview(ctx, w.eve, n, pulls.NewReview{Verdict: models.Approved})), models.CodeForbidden, "is locked")
 	fixture.Refused(t, fixture.Err(w.Pulls.Reply(ctx, w.eve, n, kept, issues.NewComment{Body: "But"})), models.CodeForbidden, "is locked")
 
 	fixture.OK(t, w.merge(n, "merge"))
@@ -130,17 +130,17 @@ func TestReviewsAreAskedOfPeopleAndTeams(t *testing.T) {
 		return told
 	}
 	for name, phrase := range map[string]string{"bob": "cannot review it", "nobody": "no user named", "acme/none": "has no team", "other/core": "has no team"} {
-		fixture.Refused(t, w.Pulls.Request(ctx, w.bob, n, pulls.Requests{Add: []string{"eve", name}}), models.CodeInvalid, phrase)
+		fixture.Refused(t, w.Pulls.RequestReviews(ctx, w.bob, n, pulls.ReviewRequests{Add: []string{"eve", name}}), models.CodeInvalid, phrase)
 	}
-	fixture.Refused(t, w.Pulls.Request(ctx, w.eve, n, pulls.Requests{Add: []string{"ada"}}), models.CodeForbidden, "can ask for reviews")
-	people, names, err := w.Pulls.Candidates(ctx, w.bob, w.bob.Actor.ID(), "")
+	fixture.Refused(t, w.Pulls.RequestReviews(ctx, w.eve, n, pulls.ReviewRequests{Add: []string{"ada"}}), models.CodeForbidden, "can ask for reviews")
+	people, names, err := w.Pulls.ReviewerCandidates(ctx, w.bob, w.bob.Actor.ID(), "")
 	fixture.Equal(t, []any{len(people), names, err}, []any{1, []string{"acme/core"}, nil})
 
-	fixture.OK(t, w.Pulls.Request(ctx, w.bob, n, pulls.Requests{Add: []string{"@Eve, @acme/Core"}}))
+	fixture.OK(t, w.Pulls.RequestReviews(ctx, w.bob, n, pulls.ReviewRequests{Add: []string{"@Eve, @acme/Core"}}))
 	fixture.Equal(t, standing(), []string{"eve true ", "acme/core true "})
 	fixture.Equal(t, w.Count("domain_events WHERE payload->>'team' = 'acme/core' AND payload->'reviewers' = ?", fmt.Sprintf("[%d]", w.ada.Actor.ID())), 1)
 	w.review(w.ada, n, models.Approved)
-	fixture.OK(t, w.Pulls.Request(ctx, w.bob, n, pulls.Requests{Add: []string{"ada"}, Remove: []string{"eve"}}))
+	fixture.OK(t, w.Pulls.RequestReviews(ctx, w.bob, n, pulls.ReviewRequests{Add: []string{"ada"}, Remove: []string{"eve"}}))
 	fixture.Equal(t, standing(), []string{"ada true approved"})
 }
 

@@ -32,8 +32,8 @@ func (r Reviewer) Name() string { return r.Team + r.Person.Login }
 
 func (r Reviewer) approves() bool { return r.Counts && r.Verdict == models.Approved }
 
-// Since says why the verdict is stale, such as "before the last push". It is empty if the verdict is current.
-func (r Reviewer) Since() string {
+// StaleReason says why the verdict is stale, such as "before the last push". It is empty if the verdict is current.
+func (r Reviewer) StaleReason() string {
 	switch {
 	case r.NewBase:
 		return "before the base changed"
@@ -108,7 +108,7 @@ func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, r
 		if row.Name() == "" {
 			continue // the account is deleted
 		}
-		if row.Verdict.Judges() {
+		if row.Verdict.IsDecisive() {
 			row.NewBase = row.VoidedByBase || row.BaseBranch != pull.BaseBranch
 			row.Stale = row.NewBase || row.HeadID != pull.HeadID
 			deciders = append(deciders, row.Person.ID)
@@ -116,7 +116,7 @@ func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, r
 		reviewers = append(reviewers, row.Reviewer)
 	}
 	if len(deciders) > 0 {
-		err = s.p.DB.NewRaw(`SELECT id FROM users u WHERE id IN (?) AND ?`, bun.List(deciders), access.Holds(repo.Repo, models.RoleWrite)).Scan(ctx, &writers)
+		err = s.p.DB.NewRaw(`SELECT id FROM users u WHERE id IN (?) AND ?`, bun.List(deciders), access.UserHasRole(repo.Repo, models.RoleWrite)).Scan(ctx, &writers)
 	}
 	for i := range reviewers {
 		r := &reviewers[i]

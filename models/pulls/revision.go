@@ -23,7 +23,7 @@ func (s *Service) applyRevision(ctx context.Context, repo access.Repo, pull *Pul
 	if err != nil {
 		return err
 	}
-	err = s.issues.Work(ctx, repo, pull.Number, nil, func(ctx context.Context, w *issues.Work) error { return s.saveRevision(ctx, w, planned) })
+	err = s.issues.ChangePull(ctx, repo, pull.Number, nil, func(ctx context.Context, w *issues.PullTx) error { return s.saveRevision(ctx, w, planned) })
 	if err == nil {
 		pull.PullRequest = next
 	}
@@ -40,7 +40,7 @@ func (s *Service) planRevision(ctx context.Context, pull *Pull, next models.Pull
 	return planned, err
 }
 
-func (s *Service) saveRevision(ctx context.Context, w *issues.Work, r *revision) error {
+func (s *Service) saveRevision(ctx context.Context, w *issues.PullTx, r *revision) error {
 	if r.next.BaseBranch != r.was.BaseBranch {
 		if err := checkNoDuplicate(ctx, w.Tx, &r.next); err != nil {
 			return err
@@ -58,7 +58,7 @@ func (s *Service) saveRevision(ctx context.Context, w *issues.Work, r *revision)
 		}
 	}
 	for _, event := range r.timeline {
-		w.Log(event.kind, event.details, 0, issues.Audience{})
+		w.AddEvent(event.kind, event.details, 0, issues.Audience{})
 	}
 	s.p.Live.Signal(w.Tx, live.IssueTopic(r.next.IssueID))
 	_, err := w.Tx.NewUpdate().Model(&r.next).

@@ -60,8 +60,8 @@ func (t *Thread) Pending() bool { return t.ReviewID == 0 }
 // Anchor returns the fragment that leads to the thread, without the "#".
 func (t *Thread) Anchor() string { return fmt.Sprint("thread-", t.ID) }
 
-// Where returns "main.go:12" or "main.go:10-12".
-func (t *Thread) Where() string {
+// Location returns "main.go:12" or "main.go:10-12".
+func (t *Thread) Location() string {
 	if t.StartLine == t.Line {
 		return fmt.Sprintf("%s:%d", t.Path, t.Line)
 	}
@@ -71,7 +71,7 @@ func (t *Thread) Where() string {
 // starterSQL selects the user who started the thread "t".
 const starterSQL = `(SELECT author_id FROM pull_reviews WHERE id = t.review_id)`
 
-func findThread(ctx context.Context, w *issues.Work, id int64) (*Thread, error) {
+func findThread(ctx context.Context, w *issues.PullTx, id int64) (*Thread, error) {
 	thread := new(Thread)
 	err := w.Tx.NewRaw(`SELECT t.*, `+starterSQL+` AS starter_id FROM pull_threads t
 		WHERE issue_id = ? AND id = ? AND review_id IS NOT NULL`, w.Issue.ID, id).Scan(ctx, thread)
@@ -80,14 +80,14 @@ func findThread(ctx context.Context, w *issues.Work, id int64) (*Thread, error) 
 
 // Reply adds a comment to a thread. A reply is never pending.
 func (s *Service) Reply(ctx context.Context, repo access.Repo, number, threadID int64, typed issues.NewComment) (comment *models.Comment, err error) {
-	written, err := s.issues.ReadComment(repo, typed.Body)
+	written, err := s.issues.ParseComment(repo, typed.Body)
 	if err != nil {
 		return nil, err
 	}
-	err = s.changePull(ctx, repo, number, []issues.Text{written}, func(ctx context.Context, w *issues.Work) error {
+	err = s.changePull(ctx, repo, number, []issues.ParsedText{written}, func(ctx context.Context, w *issues.PullTx) error {
 		thread, err := findThread(ctx, w, threadID)
 		if err == nil {
-			comment, err = w.Reply(ctx, written, issues.Place{ReviewID: thread.ReviewID, ThreadID: thread.ID}, typed.Key)
+			comment, err = w.Reply(ctx, written, issues.ReviewPosition{ReviewID: thread.ReviewID, ThreadID: thread.ID}, typed.Key)
 		}
 		return err
 	})
@@ -96,7 +96,7 @@ func (s *Service) Reply(ctx context.Context, repo access.Repo, number, threadID 
 
 // Resolve marks a thread as resolved or unresolved.
 func (s *Service) Resolve(ctx context.Context, repo access.Repo, number, threadID int64, resolved bool) error {
-	return s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
+	return s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.PullTx) error {
 		thread, err := findThread(ctx, w, threadID)
 		if err != nil {
 			return err
@@ -109,7 +109,7 @@ func (s *Service) Resolve(ctx context.Context, repo access.Repo, number, threadI
 		if resolved {
 			kind, thread.ResolverID = events.ThreadResolved, repo.Actor.ID()
 		}
-		w.Announce(kind, events.IssuePayload{ThreadID: thread.ID})
+		w.PublishEvent(kind, events.IssuePayload{ThreadID: thread.ID})
 		_, err = w.Tx.NewUpdate().Model(thread).Column("resolved", "resolver_id").WherePK().Exec(ctx)
 		return err
 	})
@@ -145,7 +145,7 @@ func (s *Service) moveThreads(ctx context.Context, row *models.PullRequest, thre
 		for i, thread := range threads {
 			spans[i] = git.Span{Path: thread.Path, First: thread.StartLine, Last: thread.Line}
 		}
-		spans, err := s.p.Git.Repo(row.BaseRepoID).Follow(ctx, step.from, step.to, spans)
+		spans, err := s.p.Git.Repo(row.BaseRepoID).TrackLines(ctx, step.from, step.to, spans)
 		if err != nil {
 			return err
 		}

@@ -33,7 +33,7 @@ func (s *Service) CommentOnLines(ctx context.Context, repo access.Repo, number i
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
 	}
-	written, err := s.issues.ReadComment(repo, typed.Body)
+	written, err := s.issues.ParseComment(repo, typed.Body)
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +73,7 @@ func (s *Service) savePending(ctx context.Context, thread *Thread) error {
 		return err
 	}
 	for _, other := range earlier {
-		if other.Where() == thread.Where() && other.Side == thread.Side && other.PendingBody == thread.PendingBody {
+		if other.Location() == thread.Location() && other.Side == thread.Side && other.PendingBody == thread.PendingBody {
 			*thread = *other
 			return nil
 		}
@@ -126,7 +126,7 @@ func (s *Service) diffRangeAt(ctx context.Context, repo access.Repo, pull *Pull,
 
 // EditPending replaces the text of one of the actor's pending comments.
 func (s *Service) EditPending(ctx context.Context, repo access.Repo, number, threadID int64, body string) error {
-	written, err := s.issues.ReadComment(repo, body)
+	written, err := s.issues.ParseComment(repo, body)
 	if err != nil {
 		return err
 	}

@@ -22,7 +22,7 @@ func changedFiles(ctx context.Context, folder *git.Repo, id git.ID) (files []git
 			}
 			return nil
 		},
-		Line: func(int, string) error { return git.ErrEnough },
+		Line: func(int, string) error { return git.ErrStop },
 	})
 	return files, err
 }
@@ -34,7 +34,7 @@ func stillStored(ctx context.Context, folder *git.Repo, files []git.Change) (pat
 	sizes, err := folder.Sizes(ctx, blobs)
 	for _, file := range files {
 		if sizes[file.ID] > 0 {
-			paths = append(paths, code.Display(file.Path))
+			paths = append(paths, code.DisplayName(file.Path))
 		}
 	}
 	return paths, err

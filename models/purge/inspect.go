@@ -17,8 +17,8 @@ import (
 	"forge/models/repos/code"
 )
 
-// Holders lists the refs, pull requests and forks that contain a commit. Of these, a purge changes only the pull requests.
-type Holders struct {
+// References lists the refs, pull requests and forks that contain a commit. Of these, a purge changes only the pull requests.
+type References struct {
 	Refs       []string // the full names of branches, tags and any other refs that people push
 	Forks      []string // "owner/name" of each fork that the actor can read
 	Pulls      []string // "#12" for each pull request whose head contains the commit
@@ -27,8 +27,8 @@ type Holders struct {
 
 // Inspect resolves a typed commit id and lists what contains the commit. It accepts the full id of a commit that is no
 // longer on disk, as long as the database still has something copied from it.
-func (s *Service) Inspect(ctx context.Context, repo access.Repo, typed string) (holders Holders, id git.ID, err error) {
-	if err := repo.Check(access.Control); err != nil {
+func (s *Service) Inspect(ctx context.Context, repo access.Repo, typed string) (holders References, id git.ID, err error) {
+	if err := repo.Check(access.ManageAccessAndData); err != nil {
 		return holders, "", err
 	}
 	id, onDisk, err := s.find(ctx, repo, strings.TrimSpace(typed))
@@ -89,7 +89,7 @@ func (s *Service) forksWith(ctx context.Context, repo access.Repo, commit git.ID
 		return nil, 0, err
 	}
 	for _, fork := range forks {
-		lacking, err := s.p.Git.Repo(fork).Lacks(ctx, []git.ID{commit})
+		lacking, err := s.p.Git.Repo(fork).MissingObjects(ctx, []git.ID{commit})
 		if err != nil {
 			return nil, 0, err
 		}
@@ -103,7 +103,7 @@ func (s *Service) forksWith(ctx context.Context, repo access.Repo, commit git.ID
 }
 
 // Advice tells the user which refs and forks still contain the commit, and what to do. It is empty if none does.
-func (h Holders) Advice(commit git.ID) string {
+func (h References) Advice(commit git.ID) string {
 	var sentences []string
 	if len(h.Refs) > 0 {
 		sentences = append(sentences, fmt.Sprintf("%.7s is still in the history of %s. Force-push without it or delete each, and then purge it.",
@@ -120,7 +120,7 @@ func (h Holders) Advice(commit git.ID) string {
 }
 
 // Warning is the text to show before a purge: the pull requests that will lose commits, followed by Advice.
-func (h Holders) Warning(commit git.ID) string {
+func (h References) Warning(commit git.ID) string {
 	if len(h.Pulls) == 0 {
 		return h.Advice(commit)
 	}
@@ -129,12 +129,12 @@ func (h Holders) Warning(commit git.ID) string {
 
 func describeRef(name string) string {
 	if branch, ok := strings.CutPrefix(name, git.BranchPrefix); ok {
-		return "the branch " + code.Display(branch)
+		return "the branch " + code.DisplayName(branch)
 	}
 	if tag, ok := strings.CutPrefix(name, git.TagPrefix); ok {
-		return "the tag " + code.Display(tag)
+		return "the tag " + code.DisplayName(tag)
 	}
-	return code.Display(name)
+	return code.DisplayName(name)
 }
 
 // joinNames joins the first fifty names with commas, and counts the rest.

@@ -103,7 +103,7 @@ func rewindRefs(ctx context.Context, folder *git.Repo, purged purgedCommits, pul
 	for name, id := range targets {
 		updates = append(updates, git.Update{Ref: name, New: id})
 	}
-	return folder.MoveOwnRefs(ctx, updates)
+	return folder.UpdateInternalRefs(ctx, updates)
 }
 
 func (s *Service) storePulls(ctx context.Context, tx *db.Tx, pulls []*affectedPull) error {
@@ -111,7 +111,7 @@ func (s *Service) storePulls(ctx context.Context, tx *db.Tx, pulls []*affectedPu
 		_, err := tx.NewUpdate().Model(&pull.PullRequest).
 			Column("head_repo_id", "head_id", "base_id", "merge_base", "commits", "merge_id").WherePK().Exec(ctx)
 		if err == nil && pull.Open {
-			err = s.p.Outbox.Record(ctx, tx, events.Refreshing(pull.BaseRepoID, pull.IssueID, events.Refresh{}))
+			err = s.p.Outbox.Record(ctx, tx, events.NewRefreshPull(pull.BaseRepoID, pull.IssueID, events.Refresh{}))
 		}
 		if err != nil {
 			return err

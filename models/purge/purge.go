@@ -37,12 +37,12 @@ type Service struct {
 }
 
 func New(p *platform.Platform, code *code.Service, issues *issues.Service, lfs *lfs.Service, packs *packing.Service) *Service {
-	pool := admission.NewPool("purges", queueTimeout, admission.Lane{Slots: 2, Share: 1}, admission.Lane{Slots: 1, Share: 1})
+	pool := admission.NewPool("purges", queueTimeout, admission.Capacity{Slots: 2, PerClient: 1}, admission.Capacity{Slots: 1, PerClient: 1})
 	return &Service{p: p, code: code, issues: issues, lfs: lfs, packs: packs, pool: pool}
 }
 
 type Result struct {
-	Holders
+	References
 
 	Commit      git.ID
 	Descendants int      // the commits and tags that descend from it, which were purged too
@@ -61,21 +61,21 @@ func (s *Service) Commit(ctx context.Context, repo access.Repo, typed string) (*
 	if len(holders.Refs) > 0 {
 		return nil, models.Conflict("Nothing was purged. %s", holders.Advice(id)).On("commit")
 	}
-	leave, err := s.pool.Enter(ctx)
+	leave, err := s.pool.AcquireForRequest(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer leave()
 	// A purge must not run during a backup, which needs the objects that its rows refer to, and unchanged push records.
 	end, err := s.p.Git.BeginRemoval()
-	if errors.Is(err, git.ErrHeld) {
+	if errors.Is(err, git.ErrRemovalsBlocked) {
 		return nil, models.Conflict("Nothing was purged, because a backup is being taken. Try again when it has ended.").On("commit")
 	}
 	if err != nil {
 		return nil, err
 	}
 	defer end()
-	result := &Result{Holders: holders, Commit: id}
+	result := &Result{References: holders, Commit: id}
 	purged, job, err := s.removeReferences(ctx, repo, result)
 	if err != nil {
 		return nil, err
@@ -94,7 +94,7 @@ func (s *Service) Commit(ctx context.Context, repo access.Repo, typed string) (*
 // returns the id of a job that will delete their objects if this request does not get that far.
 func (s *Service) removeReferences(ctx context.Context, repo access.Repo, result *Result) (purged purgedCommits, jobID int64, err error) {
 	folder := s.p.Git.Repo(repo.ID)
-	release, err := folder.TakeTurn(ctx, "pulls")
+	release, err := folder.Lock(ctx, "pulls")
 	if err != nil {
 		return purged, 0, err
 	}
@@ -120,7 +120,7 @@ func (s *Service) removeReferences(ctx context.Context, repo access.Repo, result
 		if err != nil {
 			return err
 		}
-		if err := current.Check(access.Control); err != nil {
+		if err := current.Check(access.ManageAccessAndData); err != nil {
 			return err
 		}
 		if err := s.storePulls(ctx, tx, pulls); err != nil {
@@ -165,17 +165,17 @@ func (s *Service) deleteObjects(ctx context.Context, repo access.Repo, result *R
 	// The list is only for the report, so an error is ignored. A crash may have left the commit without its trees.
 	files, _ := changedFiles(ctx, folder, result.Commit)
 	err := s.packs.Prune(ctx, repo.ID, events.Prune{AfterPurge: true})
-	if errors.Is(err, git.ErrWritesUnderWay) || errors.Is(err, git.ErrReachedAgain) {
+	if errors.Is(err, git.ErrWritesInProgress) || errors.Is(err, git.ErrReachableAgain) {
 		return nil
 	}
 	if err != nil {
 		return err
 	}
 	s.code.DropCached([]int64{repo.ID})
-	if err := errors.Join(s.lfs.Collect(ctx), s.p.Outbox.Withdraw(ctx, jobID)); err != nil {
+	if err := errors.Join(s.lfs.CollectGarbage(ctx), s.p.Outbox.MarkDone(ctx, jobID)); err != nil {
 		return err
 	}
-	lacking, err := folder.Lacks(ctx, []git.ID{result.Commit})
+	lacking, err := folder.MissingObjects(ctx, []git.ID{result.Commit})
 	if err != nil {
 		return err
 	}

@@ -31,7 +31,7 @@ func (p *Push) CheckMalformed(ctx context.Context, findings []git.Finding) error
 // Authorize checks that the actor may make the updates. It reloads the repository first, because sending
 // a pack may take an hour, in which the actor's access and the default branch can change.
 func (p *Push) Authorize(ctx context.Context, updates []git.Update) error {
-	repo, err := access.PushTarget(ctx, p.s.p.DB, p.Repo.Actor, p.Repo.ID)
+	repo, err := access.RepoOrProvisionalByID(ctx, p.s.p.DB, p.Repo.Actor, p.Repo.ID)
 	if err != nil {
 		return err
 	}
@@ -78,7 +78,7 @@ func (p *Push) Record(ctx context.Context) error {
 		return nil
 	}
 	folder := p.s.p.Git.Repo(p.Repo.ID)
-	values, err := folder.Values(ctx, p.allowed)
+	values, err := folder.RefValues(ctx, p.allowed)
 	if err != nil {
 		return err
 	}

@@ -35,11 +35,11 @@ type pushedCommits struct {
 func (s *Service) findCommits(ctx context.Context, repo access.Repo, push settlement) (pushedCommits, error) {
 	folder, limit := s.p.Git.Repo(repo.ID), s.p.Limits.CommitsPerPush
 	update, tips := branchTips(push.moved, push.defaultBranch)
-	ids, err := folder.Reachable(ctx, []git.ID{update.New}, []git.ID{update.Old}, limit+1)
+	ids, err := folder.RevList(ctx, []git.ID{update.New}, []git.ID{update.Old}, limit+1)
 	if err != nil {
 		return pushedCommits{}, err
 	}
-	others, err := folder.Reachable(ctx, tips, append([]git.ID{update.New}, push.row.Known...), limit+1-len(ids))
+	others, err := folder.RevList(ctx, tips, append([]git.ID{update.New}, push.row.Known...), limit+1-len(ids))
 	if err != nil {
 		return pushedCommits{}, err
 	}
@@ -94,7 +94,7 @@ func (s *Service) ReadCommits(ctx context.Context, job *outbox.Job) error {
 	push := settlement{row: &models.Push{ID: details.ID}, defaultBranch: details.DefaultBranch}
 	var repo access.Repo
 	if err = s.p.DB.NewSelect().Model(push.row).WherePK().Scan(ctx); err == nil {
-		repo, err = access.AsPushed(ctx, s.p.DB, push.row)
+		repo, err = access.RepoAsPushed(ctx, s.p.DB, push.row)
 	}
 	if errors.Is(err, sql.ErrNoRows) || errs.Is(err, models.CodeNotFound) {
 		s.p.Log.InfoContext(ctx, "a push's commits were not read: its repository is gone", "push", details.ID, "reason", err)

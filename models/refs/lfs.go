@@ -40,7 +40,7 @@ func (p *Push) checkLFS(ctx context.Context, quarantine string) error {
 	}
 	slices.Sort(incoming.Tips)
 	incoming.Tips = slices.Compact(incoming.Tips)
-	lack, err := p.s.lfs.Lacking(ctx, p.Repo, incoming, base)
+	lack, err := p.s.lfs.FindMissing(ctx, p.Repo, incoming, base)
 	switch {
 	case err != nil:
 		return err
@@ -52,7 +52,7 @@ func (p *Push) checkLFS(ctx context.Context, quarantine string) error {
 	return nil
 }
 
-func (p *Push) lfsError(lack *lfs.Lack) error {
+func (p *Push) lfsError(lack *lfs.MissingContent) error {
 	const missing = "%s does not have the content of the Git LFS file %.200q, so clones would fail. "
 	name := p.Repo.FullName()
 	switch {

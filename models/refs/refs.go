@@ -85,7 +85,7 @@ func (s *Service) Begin(repo access.Repo) (*Push, error) {
 	if err := CheckBegin(repo); err != nil {
 		return nil, err
 	}
-	folder := reachability.Folder(s.p.Git, repo)
+	folder := reachability.GitRepo(s.p.Git, repo)
 	// A crash may have left the directory marked as being created, which allows its removal. Clear that before it holds any work.
 	if err := folder.Confirm(); err != nil {
 		return nil, err
@@ -132,7 +132,7 @@ func (p *Push) Move(ctx context.Context, update git.Update) error {
 	if err := p.Record(ctx); err != nil {
 		return err
 	}
-	return p.Write.Move(ctx, update)
+	return p.Write.UpdateRefs(ctx, update)
 }
 
 // MaxPackBytes returns the size of the largest pack that the actor may send.

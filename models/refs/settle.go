@@ -148,7 +148,7 @@ func (s *Service) settleFromDisk(ctx context.Context, row *models.Push) error {
 // valuesAfter returns where the push left its refs. It starts from their current values, and undoes what other pushes did since.
 // The refs must be read before the rows: a push is recorded before it moves a ref, so every move that was seen then has a row.
 func (s *Service) valuesAfter(ctx context.Context, row *models.Push, requested []git.Update) (map[string]git.ID, error) {
-	values, err := s.p.Git.Repo(row.RepoID).Values(ctx, requested)
+	values, err := s.p.Git.Repo(row.RepoID).RefValues(ctx, requested)
 	if err != nil {
 		return nil, err
 	}
@@ -164,7 +164,7 @@ func (s *Service) valuesAfter(ctx context.Context, row *models.Push, requested [
 		if other.State == models.PushReceived {
 			// Two unsettled pushes may have asked for the same move. One that is still running gets the credit,
 			// since git will tell it the truth. If both have crashed, the later one is the retry and gets it.
-			alive, err := s.p.Git.Alive(other.Writer)
+			alive, err := s.p.Git.WriteInProgress(other.Writer)
 			if err != nil {
 				return nil, err
 			}

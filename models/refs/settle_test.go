@@ -255,7 +255,7 @@ func TestACrashedCreationIsFinishedOrRemoved(t *testing.T) {
 
 	s.expect("settled", "closed#1")
 	fixture.Equal(t, fixture.Must(s.Repos.Resolve(t.Context(), s.repo.Actor, "acme", "landed"))(t).DefaultBranch, "trunk")
-	fixture.Equal(t, fixture.Must(s.Repos.Provisional(t.Context()))(t), []int64{slow.Repo.ID})
+	fixture.Equal(t, fixture.Must(s.Repos.ProvisionalIDs(t.Context()))(t), []int64{slow.Repo.ID})
 	fixture.Equal(t, s.Count("domain_events WHERE kind = ?", events.RepoCreated), 2)
 	for _, push := range []*refs.Push{lost, uncommitted} {
 		if _, err := s.Git.Repo(push.Repo.ID).Refs(t.Context(), "refs/"); err == nil {

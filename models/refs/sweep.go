@@ -25,7 +25,7 @@ func (s *Service) settleAbandoned(ctx context.Context) error {
 	}
 	var failures error
 	for i := range open {
-		alive, err := s.p.Git.Alive(open[i].Writer)
+		alive, err := s.p.Git.WriteInProgress(open[i].Writer)
 		if err == nil && !alive {
 			err = s.settleFromDisk(ctx, &open[i])
 		}
@@ -37,18 +37,18 @@ func (s *Service) settleAbandoned(ctx context.Context) error {
 }
 
 func (s *Service) clearAbandoned(ctx context.Context) error {
-	interrupted, err := s.p.Git.Interrupted()
+	interrupted, err := s.p.Git.InterruptedRepos()
 	if err != nil {
 		return err
 	}
-	provisional, err := s.repos.Provisional(ctx)
+	provisional, err := s.repos.ProvisionalIDs(ctx)
 	if err != nil {
 		return err
 	}
 	var failures error
 	for _, id := range slices.Concat(interrupted, provisional) {
 		folder := s.p.Git.Repo(id)
-		writing, err := folder.Writing()
+		writing, err := folder.HasActiveWrite()
 		if err == nil && !writing {
 			err = s.repos.DiscardProvisional(ctx, id)
 		}

@@ -87,6 +87,6 @@ func (c *change) refreshForkPulls(ctx context.Context) error {
 		return err
 	}
 	return c.outbox.Record(ctx, c.tx, collect.Map(open, func(pull models.PullRequest) outbox.Event {
-		return events.Refreshing(pull.BaseRepoID, pull.IssueID, events.Refresh{})
+		return events.NewRefreshPull(pull.BaseRepoID, pull.IssueID, events.Refresh{})
 	})...)
 }

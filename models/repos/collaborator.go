@@ -16,7 +16,7 @@ import (
 
 // Collaborators lists the people who were given a role on the repository directly.
 func (s *Service) Collaborators(ctx context.Context, repo access.Repo, page paging.Page) (paging.List[models.Collaborator], error) {
-	if err := repo.NeedRole(models.RoleWrite); err != nil {
+	if err := repo.RequireRole(models.RoleWrite); err != nil {
 		return paging.List[models.Collaborator]{}, err
 	}
 	query := s.p.DB.NewSelect().Model((*models.Collaborator)(nil)).Relation("User").Where(`c.repo_id = ? AND "user".deleted_at IS NULL`, repo.ID)
@@ -85,7 +85,7 @@ func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(co
 		if _, err := tx.ExecContext(ctx, `SELECT FROM orgs WHERE id = ? FOR SHARE`, repo.OwnerOrgID); err != nil {
 			return err
 		}
-		if _, err := lockAndRecheck(ctx, tx, repo, access.Control); err != nil {
+		if _, err := lockAndRecheck(ctx, tx, repo, access.ManageAccessAndData); err != nil {
 			return err
 		}
 		if err := fn(ctx, tx); err != nil {
@@ -102,7 +102,7 @@ func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(co
 
 // collaborator checks that the actor may change grants, and finds the user with this login.
 func (s *Service) collaborator(ctx context.Context, repo access.Repo, login string) (*models.User, error) {
-	if err := repo.Check(access.Control); err != nil {
+	if err := repo.Check(access.ManageAccessAndData); err != nil {
 		return nil, err
 	}
 	user, err := access.FindUser(ctx, s.p.DB, login)

@@ -6,33 +6,33 @@ import (
 	"forge/models/access"
 )
 
-// Tally has the numbers of an owner's repositories that one viewer can read: in all, by language and by topic.
-type Tally struct {
+// Counts has the numbers of an owner's repositories that one viewer can read: in all, by language and by topic.
+type Counts struct {
 	Repos     int
-	Languages []Share // most used first
-	Topics    []Share
+	Languages []NamedCount // most used first
+	Topics    []NamedCount
 }
 
-// Share is how many repositories have a language or a topic.
-type Share struct {
+// NamedCount is how many repositories have a language or a topic.
+type NamedCount struct {
 	Name  string
 	Repos int
 }
 
-// Tally counts the owner's repositories that the actor can read. Most numbers come from owner_tallies, which triggers maintain. It
+// CountByOwner counts the owner's repositories that the actor can read. Most numbers come from owner_tallies, which triggers maintain. It
 // counts rows only where access varies: private forks for an owner, and granted private repositories for anyone else.
-func (s *Service) Tally(ctx context.Context, owner access.Owner) (tally Tally, err error) {
+func (s *Service) CountByOwner(ctx context.Context, owner access.Owner) (tally Counts, err error) {
 	var rows []struct {
-		Share
+		NamedCount
 
 		Kind string
 	}
-	kept, rest := `NOT private`, `r.id IN (`+access.GrantedTo("?1")+`)`
-	if owner.Theirs() {
+	kept, rest := `NOT private`, `r.id IN (`+access.GrantedRepoIDs("?1")+`)`
+	if owner.ActorIsOwner() {
 		kept, rest = `true`, `r.guard_ids <> '{}'`
 	}
 	shares := `SELECT kind, value, repos FROM owner_tallies WHERE owner_id = ?0 AND ` + kept
-	if !owner.AllOpen() {
+	if !owner.ActorReadsAll() {
 		shares += ` UNION ALL SELECT kind, value, 1 FROM repos r, repo_facets(r.language, r.topics)
 			WHERE r.owner_id = ?0 AND r.private AND ` + rest + ` AND ` + access.ReadableBy("?1")
 	}
@@ -41,9 +41,9 @@ func (s *Service) Tally(ctx context.Context, owner access.Owner) (tally Tally, e
 	for _, row := range rows {
 		switch row.Kind {
 		case "language":
-			tally.Languages = append(tally.Languages, row.Share)
+			tally.Languages = append(tally.Languages, row.NamedCount)
 		case "topic":
-			tally.Topics = append(tally.Topics, row.Share)
+			tally.Topics = append(tally.Topics, row.NamedCount)
 		default:
 			tally.Repos = row.Repos
 		}

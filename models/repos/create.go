@@ -51,7 +51,7 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		if _, err := tx.ExecContext(ctx, firstLFSObjects, row.ID, row.ParentID, row.CreatorID, row.OwnerID(), row.Name); err != nil {
 			return err
 		}
-		if repo, err = access.PushTarget(ctx, tx, owner.Actor, row.ID); err != nil {
+		if repo, err = access.RepoOrProvisionalByID(ctx, tx, owner.Actor, row.ID); err != nil {
 			return err
 		}
 		if row.Provisional {
@@ -72,7 +72,7 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		})
 	})
 	if err != nil {
-		s.p.Rate.GiveBack(ctx, quota)
+		s.p.Rate.Refund(ctx, quota)
 		return access.Repo{}, err
 	}
 	return repo, nil

@@ -18,7 +18,7 @@ func (s *Service) unusedID(ctx context.Context, tx *db.Tx) (id int64, err error)
 		if err := tx.NewRaw(`SELECT nextval(pg_get_serial_sequence('repos', 'id'))`).Scan(ctx, &id); err != nil {
 			return 0, err
 		}
-		if vacant, err = s.p.Git.Repo(id).Vacant(); err != nil {
+		if vacant, err = s.p.Git.Repo(id).IsUnused(); err != nil {
 			return 0, err
 		}
 	}

@@ -17,7 +17,7 @@ import (
 
 // Archive makes the repository read-only, or writable again if archived is false.
 func (s *Service) Archive(ctx context.Context, repo access.Repo, archived bool) (access.Repo, error) {
-	return s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error { return archive(ctx, c, archived) })
+	return s.change(ctx, repo, access.ManageAccessAndData, func(ctx context.Context, c *change) error { return archive(ctx, c, archived) })
 }
 
 func archive(ctx context.Context, c *change, archived bool) error {
@@ -43,7 +43,7 @@ func archive(ctx context.Context, c *change, archived bool) error {
 // Delete hides the repository and frees its name. It can be restored for RestorableFor.
 // confirmation must be its "owner/name".
 func (s *Service) Delete(ctx context.Context, repo access.Repo, confirmation string) error {
-	_, err := s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
+	_, err := s.change(ctx, repo, access.ManageAccessAndData, func(ctx context.Context, c *change) error {
 		if !strings.EqualFold(strings.TrimSpace(confirmation), c.FullName()) {
 			return models.Invalid("Type %s to confirm that it is to be deleted.", c.FullName()).On("confirm")
 		}
@@ -56,15 +56,15 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, confirmation str
 	return err
 }
 
-type Restoration struct {
+type RestoreRequest struct {
 	ID      int64  // selects the repository by id, or
 	Name    string // by "owner/name": the one that was deleted last
 	NewName string // needed if its name was taken meanwhile
 }
 
 // Restore undoes Delete.
-func (s *Service) Restore(ctx context.Context, actor access.Actor, input Restoration) (repo access.Repo, err error) {
-	if err := actor.Need(models.ScopeAdmin); err != nil {
+func (s *Service) Restore(ctx context.Context, actor access.Actor, input RestoreRequest) (repo access.Repo, err error) {
+	if err := actor.RequireScope(models.ScopeAdmin); err != nil {
 		return access.Repo{}, err
 	}
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
@@ -88,7 +88,7 @@ func (s *Service) Restore(ctx context.Context, actor access.Actor, input Restora
 		if repo, err = access.RepoByID(ctx, tx, actor, row.ID); err != nil {
 			return err
 		}
-		if err := repo.Check(access.Control); err != nil {
+		if err := repo.Check(access.ManageAccessAndData); err != nil {
 			return err
 		}
 		return (&change{repo, tx, s.p.Outbox, before}).recordEvent(ctx, events.RepoRestored, "restored %s", repo.FullName())

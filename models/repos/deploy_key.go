@@ -15,7 +15,7 @@ import (
 
 // DeployKeys lists the repository's deploy keys, oldest first.
 func (s *Service) DeployKeys(ctx context.Context, repo access.Repo) ([]models.SSHKey, error) {
-	if err := repo.NeedRole(models.RoleAdmin); err != nil {
+	if err := repo.RequireRole(models.RoleAdmin); err != nil {
 		return nil, err
 	}
 	var keys []models.SSHKey
@@ -27,7 +27,7 @@ func (s *Service) DeployKeys(ctx context.Context, repo access.Repo) ([]models.SS
 func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title string, file []byte,
 	canPush bool,
 ) (added []models.SSHKey, err error) {
-	_, err = s.changeAccess(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
+	_, err = s.changeAccess(ctx, repo, access.ManageAccessAndData, func(ctx context.Context, c *change) error {
 		title, err := text.Line("title", title, sshkey.MaxTitle)
 		if err != nil {
 			return err
@@ -72,7 +72,7 @@ func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
 // AdoptDeployKey records the actor as the key's adder, which switches an orphaned key back on. which is its id or fingerprint.
 func (s *Service) AdoptDeployKey(ctx context.Context, repo access.Repo, which string) (*models.SSHKey, error) {
 	key := new(models.SSHKey)
-	_, err := s.changeAccess(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
+	_, err := s.changeAccess(ctx, repo, access.ManageAccessAndData, func(ctx context.Context, c *change) error {
 		err := c.tx.NewUpdate().Model(key).Set("added_by_id = ?, orphaned_at = NULL", c.Actor.ID()).
 			Where(keyByIDOrFingerprint, c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
 		if err != nil {
@@ -96,7 +96,7 @@ func noSuchKey(repo access.Repo, which string) *models.Error {
 // DeleteDeployKey removes a deploy key, given by its id or its fingerprint.
 func (s *Service) DeleteDeployKey(ctx context.Context, repo access.Repo, which string) (*models.SSHKey, error) {
 	key := new(models.SSHKey)
-	_, err := s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
+	_, err := s.change(ctx, repo, access.ManageAccessAndData, func(ctx context.Context, c *change) error {
 		err := c.tx.NewDelete().Model(key).Where(keyByIDOrFingerprint, c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
 		if err != nil {
 			return db.IfMissing(err, noSuchKey(c.Repo, which))

@@ -26,7 +26,7 @@ type Edit struct {
 
 // Edit changes the repository's settings in one transaction.
 func (s *Service) Edit(ctx context.Context, repo access.Repo, edit Edit) (Result, error) {
-	return s.changeAccess(ctx, repo, access.Maintain, func(ctx context.Context, c *change) error { return s.edit(ctx, c, edit) })
+	return s.changeAccess(ctx, repo, access.EditDetails, func(ctx context.Context, c *change) error { return s.edit(ctx, c, edit) })
 }
 
 func (s *Service) edit(ctx context.Context, c *change, edit Edit) error {
@@ -41,7 +41,7 @@ func (s *Service) edit(ctx context.Context, c *change, edit Edit) error {
 	}
 	// The public must not see commits that were force-pushed out of pull requests while the repository was private. They stay on
 	// disk, where users with write access still see them. This comes last, because a rollback would not restore the refs.
-	return s.p.Git.Repo(c.ID).DropKept(ctx)
+	return s.p.Git.Repo(c.ID).DeleteKeptRefs(ctx)
 }
 
 func (s *Service) editDetails(ctx context.Context, c *change, edit Edit) error {
@@ -57,7 +57,7 @@ func (s *Service) editDetails(ctx context.Context, c *change, edit Edit) error {
 	if err := c.save(ctx, changed...); err != nil {
 		return err
 	}
-	summary := text.Spoken(strings.Join(changed, ", "))
+	summary := text.Humanize(strings.Join(changed, ", "))
 	if err := c.recordEvent(ctx, events.RepoEdited, "changed the settings of %s: %s", c.FullName(), summary); err != nil {
 		return err
 	}
@@ -108,7 +108,7 @@ func ParseVisibility(typed string) (private bool, err error) {
 }
 
 func setVisibility(ctx context.Context, c *change, private bool) error {
-	if err := c.Check(access.Administer); err != nil {
+	if err := c.Check(access.ChangeSettings); err != nil {
 		return err
 	}
 	kind := events.RepoPrivatized
@@ -139,7 +139,7 @@ func setVisibility(ctx context.Context, c *change, private bool) error {
 // checkDefaultBranchChange requires admin access if any protection rule requires pull requests or checks. A new protected
 // branch may start from the default branch, so a user who chooses the default branch could bypass the rule.
 func checkDefaultBranchChange(ctx context.Context, q db.Querier, repo access.Repo) error {
-	if repo.May(access.Administer) {
+	if repo.May(access.ChangeSettings) {
 		return nil
 	}
 	guarded, err := q.NewSelect().Table("branch_protections").Where("repo_id = ? AND (require_pull OR checks <> '{}')", repo.ID).Exists(ctx)

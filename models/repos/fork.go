@@ -55,7 +55,7 @@ func (s *Service) initFork(ctx context.Context, tx *db.Tx, fork *models.Repo) er
 	if err != nil {
 		return err
 	}
-	leftOut := pointers.Without(func(id git.ID) bool { return sizes[id] > 0 })
+	leftOut := pointers.Unreferenced(func(id git.ID) bool { return sizes[id] > 0 })
 	_, err = tx.ExecContext(ctx, `DELETE FROM lfs_objects WHERE repo_id = ? AND oid = ANY (?)`, fork.ID, pgdialect.Array(leftOut))
 	return err
 }

@@ -92,9 +92,9 @@ func TestDeletedRepositoryComesBackForItsAdministrators(t *testing.T) {
 	fixture.Equal(t, len(fixture.Must(f.Repos.List(t.Context(), ada, repos.Filter{Deleted: true}, paging.Page{}))(t).Items), 1)
 
 	f.PublicRepo(ada, "acme/api")
-	fixture.Refused(t, fixture.Err(f.Repos.Restore(t.Context(), bob, repos.Restoration{ID: repo.ID})), models.CodeNotFound, "No such repository")
-	fixture.Refused(t, fixture.Err(f.Repos.Restore(t.Context(), ada, repos.Restoration{Name: "acme/api"})), models.CodeConflict, "already has")
-	restored := fixture.Must(f.Repos.Restore(t.Context(), ada, repos.Restoration{Name: "acme/api", NewName: "old"}))(t)
+	fixture.Refused(t, fixture.Err(f.Repos.Restore(t.Context(), bob, repos.RestoreRequest{ID: repo.ID})), models.CodeNotFound, "No such repository")
+	fixture.Refused(t, fixture.Err(f.Repos.Restore(t.Context(), ada, repos.RestoreRequest{Name: "acme/api"})), models.CodeConflict, "already has")
+	restored := fixture.Must(f.Repos.Restore(t.Context(), ada, repos.RestoreRequest{Name: "acme/api", NewName: "old"}))(t)
 	fixture.Equal(t, fmt.Sprint(restored.ID == repo.ID, restored.Archived(), restored.Name), "true trueold")
 }
 
@@ -199,11 +199,11 @@ func TestKeptTalliesEqualWhatEachViewerCanList(t *testing.T) {
 		viewer = fixture.Must(f.Repos.ResolveOwner(t.Context(), viewer.Actor, viewer.Slug()))(t)
 		recent, _, err := f.Stats.Recent(t.Context(), viewer, len(ids))
 		fixture.OK(t, err)
-		tally := fixture.Must(f.Repos.Tally(t.Context(), viewer))(t)
+		tally := fixture.Must(f.Repos.CountByOwner(t.Context(), viewer))(t)
 		fixture.Equal(t, len(recent.Items), tally.Repos)
-		for search, shares := range map[string][]repos.Share{"": {{Repos: tally.Repos}}, "language:Go": tally.Languages, "topic:x": tally.Topics} {
+		for search, shares := range map[string][]repos.NamedCount{"": {{Repos: tally.Repos}}, "language:Go": tally.Languages, "topic:x": tally.Topics} {
 			_, name, _ := strings.Cut(search, ":")
-			shares = append(slices.DeleteFunc(shares, func(s repos.Share) bool { return s.Name != name }), repos.Share{})
+			shares = append(slices.DeleteFunc(shares, func(s repos.NamedCount) bool { return s.Name != name }), repos.NamedCount{})
 			fixture.Equal(t, shares[0].Repos, fixture.Must(f.Repos.Count(t.Context(), viewer.Actor, repos.Filter{OwnerID: viewer.ID(), Search: search}))(t))
 		}
 		fixture.Equal(t, f.Count(`repos r WHERE forks <> (SELECT count(*) FROM repos WHERE parent_id = r.id AND NOT private AND deleted_at IS NULL)`), 0)

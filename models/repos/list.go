@@ -119,7 +119,7 @@ func (s *Service) matching(actor access.Actor, filter Filter) (*bun.SelectQuery,
 		case key == "is" && value == "mine":
 			query.Where(mine, actor.ID(), access.GrantedAtLeast(actor, models.RoleRead))
 		default:
-			query.Where("concat_ws(' ', owner.slug || '/' || r.name, r.description, array_to_string(r.topics, ' ')) ILIKE ?", text.Contains(word))
+			query.Where("concat_ws(' ', owner.slug || '/' || r.name, r.description, array_to_string(r.topics, ' ')) ILIKE ?", text.LikePattern(word))
 		}
 	}
 	return query, nil

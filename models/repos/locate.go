@@ -59,10 +59,10 @@ func (s *Service) Find(ctx context.Context, actor access.Actor, typed string) (a
 	return access.Repo{}, models.NotFound("Repository %.110q not found in %s or under %s. Name it as OWNER/NAME.", name, home.Slug, actor.User.Login)
 }
 
-// Place splits the typed name of a new repository into its owner and its name. For a bare name, the owner is the actor's
+// ResolveNewName splits the typed name of a new repository into its owner and its name. For a bare name, the owner is the actor's
 // home organization if they may create repositories there, and otherwise the actor.
-func (s *Service) Place(ctx context.Context, actor access.Actor, typed string) (access.Owner, string, error) {
-	if err := actor.Need(models.ScopeWrite); err != nil {
+func (s *Service) ResolveNewName(ctx context.Context, actor access.Actor, typed string) (access.Owner, string, error) {
+	if err := actor.RequireScope(models.ScopeWrite); err != nil {
 		return access.Owner{}, "", err
 	}
 	if slug, name, ok := strings.Cut(strings.Trim(strings.TrimSpace(typed), "/"), "/"); ok {
@@ -89,7 +89,7 @@ func (s *Service) UnsetDefault(ctx context.Context, actor access.Actor) error {
 }
 
 func (s *Service) storeDefault(ctx context.Context, actor access.Actor, repoID int64) error {
-	if err := actor.Need(models.ScopeWrite); err != nil {
+	if err := actor.RequireScope(models.ScopeWrite); err != nil {
 		return err
 	}
 	_, err := s.p.DB.NewUpdate().Model(actor.User).WherePK().Set("default_repo_id = nullif(?, 0)", repoID).Exec(ctx)

@@ -13,7 +13,7 @@ import (
 
 // Rename changes the repository's name. The old one redirects.
 func (s *Service) Rename(ctx context.Context, repo access.Repo, name string) (access.Repo, error) {
-	return s.change(ctx, repo, access.Administer, func(ctx context.Context, c *change) error { return rename(ctx, c, name) })
+	return s.change(ctx, repo, access.ChangeSettings, func(ctx context.Context, c *change) error { return rename(ctx, c, name) })
 }
 
 func rename(ctx context.Context, c *change, name string) error {
@@ -31,7 +31,7 @@ func rename(ctx context.Context, c *change, name string) error {
 // Transfer moves the repository to an owner under which the actor may create repositories, and renames it if name is not
 // empty. The old name redirects. Collaborators keep their access, and teams lose theirs.
 func (s *Service) Transfer(ctx context.Context, repo access.Repo, to access.Owner, name string) (Result, error) {
-	return s.changeAccess(ctx, repo, access.Administer, func(ctx context.Context, c *change) error {
+	return s.changeAccess(ctx, repo, access.ChangeSettings, func(ctx context.Context, c *change) error {
 		if err := c.CheckPublish(ctx, c.tx); err != nil {
 			return err
 		}

@@ -75,7 +75,7 @@ func recordParentReaders(ctx context.Context, tx *db.Tx, purged *bun.SelectQuery
 		return err
 	}
 	for _, parent := range parents {
-		readers := tx.NewSelect().TableExpr("users u").Column("u.id").Where("?", access.Given(&parent, models.RoleRead)).
+		readers := tx.NewSelect().TableExpr("users u").Column("u.id").Where("?", access.UserWasGranted(&parent, models.RoleRead)).
 			Where("NOT r.parent_purged OR u.id = ANY (r.parent_readers)")
 		_, err := tx.NewUpdate().Model((*models.Repo)(nil)).Set("parent_purged = true, parent_readers = ARRAY(?)", readers).
 			Where("guard_ids <> '{}' AND ? = ANY (guard_ids) AND owner_id <> ?", parent.ID, parent.OwnerID()).Exec(ctx)
@@ -89,6 +89,6 @@ func recordParentReaders(ctx context.Context, tx *db.Tx, purged *bun.SelectQuery
 // releaseForks lifts the restriction on a fork of a purged repository once doing so gives nobody new access.
 func releaseForks(ctx context.Context, tx *db.Tx) error {
 	_, err := tx.NewUpdate().Model((*models.Repo)(nil)).Set("parent_purged = false, parent_readers = '{}'").
-		Where("r.parent_purged AND " + access.HeldOnlyByParentReaders()).Exec(ctx)
+		Where("r.parent_purged AND " + access.AllGranteesReadParent()).Exec(ctx)
 	return err
 }

@@ -13,9 +13,9 @@ import (
 	"forge/models/platform/git"
 )
 
-// Vacancy returns the owner under which a push may create ownerName/name. If the actor may not create it, the error is
+// OwnerForPushCreate returns the owner under which a push may create ownerName/name. If the actor may not create it, the error is
 // "not found", the same as for a private repository of that name.
-func (s *Service) Vacancy(ctx context.Context, actor access.Actor, ownerName, name string) (access.Owner, error) {
+func (s *Service) OwnerForPushCreate(ctx context.Context, actor access.Actor, ownerName, name string) (access.Owner, error) {
 	missing := access.RepoNotFound(ownerName, name)
 	owner, err := s.ResolveOwner(ctx, actor, ownerName)
 	if errs.Is(err, models.CodeNotFound) || err == nil && !owner.MayCreateRepo() {
@@ -68,15 +68,15 @@ func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name st
 	return repo, write, err
 }
 
-// BeingCreated returns the provisional repository owner/name, if one of the actor's pushes is creating it.
-func (s *Service) BeingCreated(ctx context.Context, actor access.Actor, owner, name string) (access.Repo, bool, error) {
+// FindProvisional returns the provisional repository owner/name, if one of the actor's pushes is creating it.
+func (s *Service) FindProvisional(ctx context.Context, actor access.Actor, owner, name string) (access.Repo, bool, error) {
 	var ids []int64
 	err := s.p.DB.NewRaw(`SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
 		WHERE r.provisional AND r.creator_id = ? AND owner.slug = ? AND r.name = ?`, actor.ID(), owner, name).Scan(ctx, &ids)
 	if len(ids) == 0 {
 		return access.Repo{}, false, err
 	}
-	repo, err := access.PushTarget(ctx, s.p.DB, actor, ids[0])
+	repo, err := access.RepoOrProvisionalByID(ctx, s.p.DB, actor, ids[0])
 	return repo, err == nil, err
 }
 
@@ -114,8 +114,8 @@ func (s *Service) RecordPush(ctx context.Context, tx *db.Tx, repoID int64, branc
 	return &row.Repo, err
 }
 
-// Provisional returns the ids of the repositories that a push is still creating.
-func (s *Service) Provisional(ctx context.Context) (ids []int64, err error) {
+// ProvisionalIDs returns the ids of the repositories that a push is still creating.
+func (s *Service) ProvisionalIDs(ctx context.Context) (ids []int64, err error) {
 	err = s.p.DB.NewSelect().Table("repos").Column("id").Where("provisional").Scan(ctx, &ids)
 	return ids, err
 }
@@ -136,7 +136,7 @@ func (s *Service) DiscardProvisional(ctx context.Context, repoID int64) error {
 		return err
 	}
 	for _, creator := range creators {
-		s.p.Rate.GiveBack(ctx, s.quota(creator))
+		s.p.Rate.Refund(ctx, s.quota(creator))
 	}
 	if exists, err := s.p.DB.NewSelect().Model(&models.Repo{ID: repoID}).WherePK().Exists(ctx); err != nil || exists {
 		return err

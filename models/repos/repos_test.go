@@ -21,7 +21,7 @@ func TestMain(m *testing.M) { testdb.Main(m) }
 
 func create(t *testing.T, f *fixture.Forge, actor access.Actor, typed string) (access.Repo, error) {
 	t.Helper()
-	owner, name, err := f.Repos.Place(t.Context(), actor, typed)
+	owner, name, err := f.Repos.ResolveNewName(t.Context(), actor, typed)
 	if err != nil {
 		return access.Repo{}, err
 	}

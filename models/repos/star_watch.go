@@ -45,7 +45,7 @@ func (s *Service) Stargazers(ctx context.Context, repo access.Repo, page paging.
 // Watchers lists the users who watch all activity in the repository and can read it, by name.
 func (s *Service) Watchers(ctx context.Context, repo access.Repo, page paging.Page) (paging.List[models.Person], error) {
 	query := s.selectPeople().Join("JOIN repo_watches w ON w.user_id = u.id AND w.repo_id = ? AND w.level = 'all'", repo.ID).
-		Where("?", access.Holds(repo.Repo, models.RoleRead))
+		Where("?", access.UserHasRole(repo.Repo, models.RoleRead))
 	return paging.Scan[models.Person](ctx, query.Order("u.login"), page)
 }
 

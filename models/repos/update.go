@@ -17,19 +17,19 @@ type Update struct {
 
 // Update applies the whole update in one transaction. Each part requires the same access as it does on its own.
 func (s *Service) Update(ctx context.Context, repo access.Repo, update Update) (Result, error) {
-	needs := access.Maintain
+	needs := access.EditDetails
 	if update.Archived != nil && (*update.Archived || repo.Archived()) {
-		needs = access.Control
+		needs = access.ManageAccessAndData
 	}
 	return s.changeAccess(ctx, repo, needs, func(ctx context.Context, c *change) error {
-		archiving := needs == access.Control && *update.Archived
-		if needs == access.Control && !archiving {
+		archiving := needs == access.ManageAccessAndData && *update.Archived
+		if needs == access.ManageAccessAndData && !archiving {
 			if err := archive(ctx, c, false); err != nil {
 				return err
 			}
 		}
 		if update.Name != nil && strings.TrimSpace(*update.Name) != c.Name {
-			if err := c.Check(access.Administer); err != nil {
+			if err := c.Check(access.ChangeSettings); err != nil {
 				return err
 			}
 			if err := rename(ctx, c, *update.Name); err != nil {
@@ -37,7 +37,7 @@ func (s *Service) Update(ctx context.Context, repo access.Repo, update Update) (
 			}
 		}
 		if !update.empty() {
-			if err := c.Check(access.Maintain); err != nil {
+			if err := c.Check(access.EditDetails); err != nil {
 				return err
 			}
 			if err := s.edit(ctx, c, update.Edit); err != nil {

@@ -10,8 +10,8 @@ import (
 	"forge/models/repos/lfs"
 )
 
-// NamedBlob describes a blob that a database row refers to.
-type NamedBlob struct {
+// ReferencedBlob describes a blob that a database row refers to.
+type ReferencedBlob struct {
 	Kind   string
 	Name   string
 	RepoID int64
@@ -21,16 +21,16 @@ type NamedBlob struct {
 }
 
 // WrongSize reports whether the row gives a size, and the stored blob has another.
-func (b NamedBlob) WrongSize(stored int64) bool { return b.Size >= 0 && b.Size != stored }
+func (b ReferencedBlob) WrongSize(stored int64) bool { return b.Size >= 0 && b.Size != stored }
 
 // WrongContent reports whether the row gives a SHA-256, and the stored blob has another.
-func (b NamedBlob) WrongContent(sum []byte) bool {
+func (b ReferencedBlob) WrongContent(sum []byte) bool {
 	return b.SHA256 != "" && b.SHA256 != hex.EncodeToString(sum)
 }
 
-// NamedBlobs returns all blobs that rows refer to, by key. Backups call it, so its query must work on the schema of every release.
-func NamedBlobs(ctx context.Context, db bun.IDB) (map[string]NamedBlob, error) {
-	var rows []NamedBlob
+// ReferencedBlobs returns all blobs that rows refer to, by key. Backups call it, so its query must work on the schema of every release.
+func ReferencedBlobs(ctx context.Context, db bun.IDB) (map[string]ReferencedBlob, error) {
+	var rows []ReferencedBlob
 	// The avatar of a deleted owner is not needed, because a purge deletes the files just before its transaction commits.
 	err := db.NewRaw(`
 		SELECT 'avatar' AS kind, avatar AS name, 0 AS repo_id, -1 AS size, '' AS sha256, deleted_at IS NULL AS needed
@@ -39,7 +39,7 @@ func NamedBlobs(ctx context.Context, db bun.IDB) (map[string]NamedBlob, error) {
 		UNION ALL SELECT 'attachment', id, repo_id, size_bytes, coalesce(to_jsonb(a)->>'sha256', ''), true FROM attachments a
 		UNION ALL SELECT 'LFS object', oid, 0, coalesce(size, -1), oid, size IS NOT NULL
 			FROM lfs_contents LEFT JOIN (SELECT oid, max(size_bytes) AS size FROM lfs_objects GROUP BY oid) held USING (oid)`).Scan(ctx, &rows)
-	named := make(map[string]NamedBlob, len(rows))
+	named := make(map[string]ReferencedBlob, len(rows))
 	for _, row := range rows {
 		switch row.Kind {
 		case "attachment":

@@ -59,7 +59,7 @@ func (s *Service) recordChecksum(ctx context.Context, row *models.Attachment) er
 // RemoveReplacedBlobs deletes old avatars, and old copies of transferred attachments, whose deletion a backup or a crash prevented. It
 // deletes a blob only if a row shows that it was replaced. Unknown blobs stay, in case Forge is running on the wrong database.
 func (s *Service) RemoveReplacedBlobs(ctx context.Context) error {
-	named, err := NamedBlobs(ctx, s.p.DB)
+	named, err := ReferencedBlobs(ctx, s.p.DB)
 	if err != nil {
 		return err
 	}
@@ -78,7 +78,7 @@ func (s *Service) RemoveReplacedBlobs(ctx context.Context) error {
 		}
 		return nil
 	})
-	if errors.Is(err, git.ErrHeld) {
+	if errors.Is(err, git.ErrRemovalsBlocked) {
 		return nil // a backup is being taken, and the next run does the rest
 	}
 	return err

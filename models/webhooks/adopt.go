@@ -37,7 +37,7 @@ func adopt(ctx context.Context, tx *db.Tx, holder Holder, hook *models.Webhook) 
 // checkHasAdmin returns an error if the webhook is orphaned, or is about to be because its owner has lost admin access.
 func checkHasAdmin(ctx context.Context, q db.Querier, hookID int64) error {
 	usable, err := q.NewSelect().Model((*models.Webhook)(nil)).
-		Where("h.id = ? AND h.orphaned_at IS NULL", hookID).Where(access.WebhookHasAdmin()).Exists(ctx)
+		Where("h.id = ? AND h.orphaned_at IS NULL", hookID).Where(access.WebhookAdderIsAdmin()).Exists(ctx)
 	if err != nil || usable {
 		return err
 	}

@@ -20,12 +20,12 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// Sources lists the kinds of outbox event that webhooks receive.
-func (s *Service) Sources() []outbox.Kind { return slices.Collect(maps.Keys(s.routes)) }
+// EventKinds lists the kinds of outbox event that webhooks receive.
+func (s *Service) EventKinds() []outbox.Kind { return slices.Collect(maps.Keys(s.routes)) }
 
-// Notice records an events.ComposeWebhooks job if any webhook subscribes to the event. The payloads are built in
+// ScheduleCompose records an events.ComposeWebhooks job if any webhook subscribes to the event. The payloads are built in
 // that separate job, so that the event's other handlers neither wait for them nor fail with them.
-func (s *Service) Notice(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
+func (s *Service) ScheduleCompose(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
 	hooks, err := s.subscribedHooks(ctx, tx, event)
 	if err != nil || len(hooks) == 0 {
 		return err
@@ -49,7 +49,7 @@ func (s *Service) subscribedHooks(ctx context.Context, q db.Querier, event *outb
 					SELECT FROM repos fork JOIN repos guard ON guard.id = ANY (fork.guard_ids)
 					WHERE fork.id = ?0 AND guard.private AND guard.owner_id <> ?1)
 				AND NOT EXISTS (SELECT FROM repos WHERE id = ?0 AND parent_purged))
-			AND NOT EXISTS (SELECT FROM repos r WHERE r.id = ?0 AND `+access.Forfeited()+`)`,
+			AND NOT EXISTS (SELECT FROM repos r WHERE r.id = ?0 AND `+access.ForkOwnerLostAccess()+`)`,
 		event.RepoID, event.OrgID, event.CreatedAt, pgdialect.Array(s.routes[event.Kind].Names)).Scan(ctx, &hooks)
 	return hooks, err
 }
@@ -62,7 +62,7 @@ type Task struct {
 	FirstRef int // for a push, the index of the first ref that this job covers
 
 	hooks    []*models.Webhook
-	textCopy issues.TextCopy
+	textCopy issues.EraseGuard
 }
 
 // Result is what package hookpayload builds for a Task.
@@ -98,7 +98,7 @@ func (s *Service) LoadTask(ctx context.Context, job *outbox.Job) (*Task, error) 
 		return nil, err
 	}
 	task := &Task{Event: new(outbox.Event), FirstRef: work.FirstRef}
-	if task.textCopy, err = issues.BeginTextCopy(ctx, s.p.DB, work.EventID); err != nil {
+	if task.textCopy, err = issues.NewEraseGuard(ctx, s.p.DB, work.EventID); err != nil {
 		return nil, err
 	}
 	err = s.p.DB.NewSelect().Model(task.Event).Where("id = ?", work.EventID).Scan(ctx)
@@ -118,7 +118,7 @@ func (s *Service) LoadTask(ctx context.Context, job *outbox.Job) (*Task, error) 
 // FinishTask queues a delivery of each payload for every webhook that subscribes to it, and finishes the job.
 // It skips a webhook that was deleted or switched off since LoadTask.
 func (s *Service) FinishTask(ctx context.Context, job *outbox.Job, task *Task, result Result) error {
-	return job.Finish(ctx, task.textCopy.Guard(func(ctx context.Context, tx *db.Tx) error {
+	return job.Finish(ctx, task.textCopy.Wrap(func(ctx context.Context, tx *db.Tx) error {
 		if result.NextRef != 0 {
 			if err := s.recordComposeJob(ctx, tx, events.WebhookWork{EventID: task.Event.ID, FirstRef: result.NextRef}); err != nil {
 				return err

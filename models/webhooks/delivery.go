@@ -21,8 +21,8 @@ func (s *Service) Deliveries(ctx context.Context, holder Holder, hookID int64, p
 	}
 	var rows []models.Delivery
 	err := s.p.DB.NewSelect().Model(&rows).ExcludeColumn("payload", "request_headers", "response_headers", "response_body").
-		Where("hook_id = ?", hookID).Order("id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return paging.Cut(rows, page), err
+		Where("hook_id = ?", hookID).Order("id DESC").Limit(page.QueryLimit()).Offset(page.Offset()).Scan(ctx)
+	return paging.NewList(rows, page), err
 }
 
 // Delivery returns one delivery with all of its fields.

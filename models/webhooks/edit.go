@@ -112,7 +112,7 @@ func (s *Service) checkLimitAndOverlap(ctx context.Context, tx *db.Tx, holder Ho
 		return err
 	}
 	for _, other := range others {
-		shared := func(event string) bool { return event == Everything || subscribes(&other, event) }
+		shared := func(event string) bool { return event == AllEvents || subscribes(&other, event) }
 		if other.URL == hook.URL && slices.ContainsFunc(hook.Events, shared) {
 			return models.Invalid("Hook already exists on %s: webhook %d posts some of these events to that URL. Edit that one.",
 				holder.Name(), other.ID).On("url")
@@ -125,5 +125,5 @@ func (s *Service) checkLimitAndOverlap(ctx context.Context, tx *db.Tx, holder Ho
 }
 
 func subscribes(hook *models.Webhook, event string) bool {
-	return slices.Contains(hook.Events, event) || slices.Contains(hook.Events, Everything)
+	return slices.Contains(hook.Events, event) || slices.Contains(hook.Events, AllEvents)
 }

@@ -69,13 +69,13 @@ func (h Holder) hookFilter() schema.QueryWithArgs {
 
 // checkRead requires the admin scope even for reading, since a webhook's URL often contains a credential.
 func (h Holder) checkRead() error {
-	if err := h.Actor().Need(models.ScopeAdmin); err != nil {
+	if err := h.Actor().RequireScope(models.ScopeAdmin); err != nil {
 		return err
 	}
 	if h.Org != nil {
-		return h.Org.NeedOwner()
+		return h.Org.RequireOwner()
 	}
-	return h.Repo.NeedRole(models.RoleAdmin)
+	return h.Repo.RequireRole(models.RoleAdmin)
 }
 
 // CheckChange returns an error unless the actor may add, edit, delete and ping webhooks, and redeliver to them.
@@ -83,7 +83,7 @@ func (h Holder) CheckChange() error {
 	if h.Org != nil {
 		return h.Org.CheckManage()
 	}
-	return h.Repo.Check(access.Control)
+	return h.Repo.Check(access.ManageAccessAndData)
 }
 
 // lock locks the holder's row, which serializes changes to its webhooks, and then checks the actor's access again.

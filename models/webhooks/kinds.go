@@ -9,8 +9,8 @@ import (
 	"forge/models/platform/text"
 )
 
-// Everything subscribes a webhook to all events, including those that later versions add.
-const Everything = "*"
+// AllEvents subscribes a webhook to all events, including those that later versions add.
+const AllEvents = "*"
 
 // Kind is one of GitHub's event names, with a description for users.
 type Kind struct{ Name, Meaning string }
@@ -44,9 +44,9 @@ func KindNames() (names []string) {
 	return names
 }
 
-// NeverSent returns the events that the webhook subscribes to but that only GitHub sends.
-func NeverSent(hook *models.Webhook) []string {
-	sent := append(KindNames(), Everything, "ping")
+// UnsupportedEvents returns the events that the webhook subscribes to but that only GitHub sends.
+func UnsupportedEvents(hook *models.Webhook) []string {
+	sent := append(KindNames(), AllEvents, "ping")
 	return slices.DeleteFunc(slices.Clone(hook.Events), func(name string) bool { return slices.Contains(sent, name) })
 }
 
@@ -57,8 +57,8 @@ func parseEvents(typed []string) ([]string, error) {
 	known := slices.Concat(KindNames(), strings.Fields(gitHubOnly))
 	for i, name := range names {
 		names[i] = strings.ReplaceAll(name, "-", "_")
-		if name == "all" || name == Everything {
-			names[i] = Everything
+		if name == "all" || name == AllEvents {
+			names[i] = AllEvents
 		} else if !slices.Contains(known, names[i]) {
 			return nil, models.Invalid("%.40q is not an event.%s There are %s, and * for all.",
 				name, text.DidYouMean(names[i], KindNames()), strings.Join(KindNames(), ", ")).On("events")
@@ -81,9 +81,9 @@ func editEvents(current []string, edit Settings) ([]string, error) {
 		return nil, err
 	}
 	names = slices.DeleteFunc(names, func(name string) bool { return slices.Contains(removed, name) })
-	if slices.Contains(names, Everything) {
+	if slices.Contains(names, AllEvents) {
 		if len(removed) == 0 {
-			return []string{Everything}, nil
+			return []string{AllEvents}, nil
 		}
 		return editEvents(KindNames(), Settings{RemoveEvents: removed})
 	}

@@ -78,13 +78,13 @@ func (w *world) compose() {
 	for {
 		var kinds []outbox.Kind
 		fixture.OK(w.t, w.DB.NewRaw(`SELECT DISTINCT kind FROM domain_events WHERE state = 'pending' AND kind = ANY (?)`,
-			pgdialect.Array(append(w.Webhooks.Sources(), events.ComposeWebhooks))).Scan(w.t.Context(), &kinds))
+			pgdialect.Array(append(w.Webhooks.EventKinds(), events.ComposeWebhooks))).Scan(w.t.Context(), &kinds))
 		if len(kinds) == 0 {
 			return
 		}
 		for _, kind := range kinds {
 			if kind != events.ComposeWebhooks {
-				fixture.OK(w.t, w.Handle(kind, w.Webhooks.Notice))
+				fixture.OK(w.t, w.Handle(kind, w.Webhooks.ScheduleCompose))
 			}
 		}
 		fixture.OK(w.t, w.HandleLong(events.ComposeWebhooks, jobs.ComposeWebhooks(w.Services)))

@@ -56,11 +56,11 @@ func TestAPayloadThatIsWrittenLateSaysWhatOneWrittenAtOnceDid(t *testing.T) {
 			case step == 2:
 				_, err = w.Issues.Reopen(ctx, w.repo, one, issues.NewComment{})
 			case step == 3:
-				_, err = w.Issues.Sort(ctx, w.repo, one, issues.Sorting{AddLabels: label, AddAssignees: []string{"ada"}})
+				_, err = w.Issues.Triage(ctx, w.repo, one, issues.Triage{AddLabels: label, AddAssignees: []string{"ada"}})
 			case step == 4:
-				_, err = w.Issues.Sort(ctx, w.repo, one, issues.Sorting{RemoveLabels: label, ReplaceAssignees: true})
+				_, err = w.Issues.Triage(ctx, w.repo, one, issues.Triage{RemoveLabels: label, ReplaceAssignees: true})
 			case step == 5:
-				_, err = w.Issues.Sort(ctx, w.repo, one, issues.Sorting{Milestone: &[]string{"", "one", "two"}[i%3]})
+				_, err = w.Issues.Triage(ctx, w.repo, one, issues.Triage{Milestone: &[]string{"", "one", "two"}[i%3]})
 			case step == 6:
 				_, err = w.Issues.Lock(ctx, w.repo, one, "")
 			case step == 7:
@@ -190,8 +190,8 @@ func TestALatePayloadHasNoDeletedVersionAndNothingFromAfterATransfer(t *testing.
 	hook := w.hook(w.api, nowhere)
 	fixture.Must(w.Issues.Create(ctx, w.repo, issues.NewIssue{Title: "T0PSECRET title", Body: "T0PSECRET body"}))(t)
 	fixture.Must(w.Issues.Edit(ctx, w.repo, 1, issues.Edit{Title: new("Clean"), Body: new("Tidy")}))(t)
-	fixture.OK(t, w.Issues.DeleteHistory(ctx, w.repo, 1, issues.Part{Title: true}))
-	fixture.OK(t, w.Issues.DeleteHistory(ctx, w.repo, 1, issues.Part{}))
+	fixture.OK(t, w.Issues.DeleteHistory(ctx, w.repo, 1, issues.TextPart{Title: true}))
+	fixture.OK(t, w.Issues.DeleteHistory(ctx, w.repo, 1, issues.TextPart{}))
 	inner := w.PrivateRepo(w.ada, "acme/inner")
 	fixture.Must(w.Issues.Transfer(ctx, w.repo, 1, inner))(t)
 	fixture.Must(w.Issues.Edit(ctx, inner, 1, issues.Edit{Title: new("Moved title"), Body: new("Moved body")}))(t)

@@ -87,7 +87,7 @@ func TestOnlyAllowedAddressesAreDialledAndNoRedirectIsFollowed(t *testing.T) {
 	w, receiver, elsewhere := newWorld(t), hooktest.Start(t), hooktest.Start(t)
 	hook := w.hook(w.api, receiver.URL)
 	strict := *w.Platform
-	strict.Outbound, strict.Metrics = outbound.Rule{}, metrics.New()
+	strict.Outbound, strict.Metrics = outbound.Policy{}, metrics.New()
 	unlisted := webhooks.New(&strict, w.HookPayloads)
 	for _, url := range []string{elsewhere.URL, strings.Replace(elsewhere.URL, "127.0.0.1", "LocalHost", 1)} {
 		fixture.Refused(t, fixture.Err(unlisted.Create(t.Context(), w.api, webhooks.Settings{URL: &url})), models.CodeInvalid, "FORGE_OUTBOUND_ALLOW")

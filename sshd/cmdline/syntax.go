@@ -109,8 +109,8 @@ func (p *Param) List() []string {
 	return items
 }
 
-// Typed returns a flag's last value with its enclosing quotes.
-func (p *Param) Typed() string { return p.typed }
+// Raw returns a flag's last value with its enclosing quotes.
+func (p *Param) Raw() string { return p.typed }
 
 // Syntax lists the flags and arguments of one command. Read stores values in it, so each line needs a new one.
 type Syntax struct {

@@ -45,7 +45,7 @@ func reference() string {
 			program = "ssh " + cli.SignupLogin + "@forge"
 		}
 		walk(nil, []cli.Command{top}, func(path []string, leaf cli.Command, d *cli.Definition) {
-			fmt.Fprintf(&page, "\n### `%s`\n\n%s\n", d.Usage(path), cli.Words(cli.Sentence(leaf.Summary), d.About))
+			fmt.Fprintf(&page, "\n### `%s`\n\n%s\n", d.Usage(path), cli.JoinWords(cli.Sentence(leaf.Summary), d.About))
 			if len(d.Flags) > 0 {
 				page.WriteString("\n| Flag | Meaning |\n|---|---|\n")
 			}

@@ -40,7 +40,7 @@ func (r *Runner) Run(ctx context.Context, request cli.Request) error {
 	}
 	// Apart from Git, a deploy key may run only the "check" commands, which CI jobs need.
 	if group, _ := line.Shift(); !request.IsSignup && (group != "check" || request.Actor.DeployKey == nil) {
-		if err := request.Actor.Need(models.ScopeRead); err != nil {
+		if err := request.Actor.RequireScope(models.ScopeRead); err != nil {
 			return err
 		}
 	}
@@ -49,7 +49,7 @@ func (r *Runner) Run(ctx context.Context, request cli.Request) error {
 	}
 	err = c.Dispatch(ctx, root, line)
 	for _, sentence := range c.Ended {
-		c.Out.Remarkf("%s", sentence)
+		c.Out.Notef("%s", sentence)
 	}
 	return err
 }
@@ -89,10 +89,10 @@ func (r *Runner) Finish(ctx context.Context, out *output.Printer, err error) int
 	if usage, ok := errors.AsType[*cmdline.UsageError](err); ok {
 		out.Problem(usage.Message)
 		for _, way := range usage.Alternatives {
-			out.Remarkf("  %s", way)
+			out.Notef("  %s", way)
 		}
 		if usage.See != "" {
-			out.Remarkf("See: %s", usage.See)
+			out.Notef("See: %s", usage.See)
 		}
 		return exitUsage
 	}

@@ -56,7 +56,7 @@ type Runner struct{ workers *admission.Pool }
 
 // NewRunner returns a Runner. The program must call RunWorker when it is started with WorkerCommand.
 func NewRunner() *Runner {
-	workers := admission.Lane{Slots: maxWorkers, Share: maxWorkers / 2}
+	workers := admission.Capacity{Slots: maxWorkers, PerClient: maxWorkers / 2}
 	return &Runner{workers: admission.NewPool("--jq filters", time.Minute, workers, workers)}
 }
 
@@ -64,7 +64,7 @@ func NewRunner() *Runner {
 func (r *Runner) Run(ctx context.Context, filter string, input []byte) ([]byte, error) {
 	run, limit := evaluate, maxTime
 	if !simpleFilter.MatchString(filter) || len(input) > maxInServerBytes {
-		release, err := r.workers.Enter(ctx)
+		release, err := r.workers.AcquireForRequest(ctx)
 		if err != nil {
 			return nil, err
 		}

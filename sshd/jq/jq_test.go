@@ -12,7 +12,7 @@ const input = `[{"number":1000000,"title":"a <b>"},{"number":2,"title":"c"}]`
 
 func TestMain(m *testing.M) {
 	if len(os.Args) == 2 && os.Args[1] == jq.WorkerCommand {
-		os.Exit(jq.Work(os.Stdin, os.Stdout, os.Stderr))
+		os.Exit(jq.RunWorker(os.Stdin, os.Stdout, os.Stderr))
 	}
 	os.Exit(m.Run())
 }

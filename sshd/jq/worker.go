@@ -16,9 +16,9 @@ const WorkerCommand = "jq-worker"
 
 const exitRefused = 3
 
-// Work is the worker process. It reads a filter, as a JSON string, and then the input, and returns an exit status.
+// RunWorker is the worker process. It reads a filter, as a JSON string, and then the input, and returns an exit status.
 // The process must exit at once, because a filter that exceeded a limit is still running.
-func Work(stdin io.Reader, stdout, stderr io.Writer) int {
+func RunWorker(stdin io.Reader, stdout, stderr io.Writer) int {
 	done := make(chan error, 2)
 	go func() { done <- watchLimits() }()
 	go func() {

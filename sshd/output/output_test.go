@@ -48,7 +48,7 @@ func newParser() *markup.Parser {
 
 func TestTable(t *testing.T) {
 	content := func(p *output.Printer) {
-		table := output.NewTable("ID", "TITLE", "LABELS").KeepWhole("ID")
+		table := output.NewTable("ID", "TITLE", "LABELS").NoTruncate("ID")
 		table.Cells(output.Cell{output.Green.Of("acme/api#12")}, output.Cell{output.Plain("日本語のタイトルはとても長い")}, output.Cell{output.Plain("bug")})
 		table.Cells(output.Cell{output.Plain("#3")}, output.Cell{output.Plain("a\tb\nc")}, output.Cell{output.Plain("")})
 		p.Table(table)
@@ -173,8 +173,8 @@ func TestAStatusLineGivesWayAndHangingTextWrapsBesideItsLead(t *testing.T) {
 		p.Status(output.Plain("1 of 2 done. api: importing\nissues"))
 		p.Hanging(output.Plain("failed  "), output.Plain("api is no longer on GitHub"))
 		p.Status(output.Plain("2 of 2"))
-		p.Remarkf("Done")
-		p.Remarkf("Bye")
+		p.Notef("Done")
+		p.Notef("Bye")
 	})
 	if want := "\r\x1b[K1 of 2 done. api: impo…\r\x1b[Kfailed  api is no longer\n        on GitHub\n\r\x1b[K2 of 2\r\x1b[KDone\nBye\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)

@@ -119,8 +119,8 @@ func (p *Printer) Text(lines string) {
 // Raw prints data unchanged, for a program to read. The caller must make sure that it is safe for a terminal.
 func (p *Printer) Raw(data string) { p.write(data) }
 
-// Remarkf prints a line on standard error.
-func (p *Printer) Remarkf(format string, args ...any) { p.remark(Plain(fmt.Sprintf(format, args...))) }
+// Notef prints a line on standard error.
+func (p *Printer) Notef(format string, args ...any) { p.remark(Plain(fmt.Sprintf(format, args...))) }
 
 // Donef prints a success message on standard error.
 func (p *Printer) Donef(format string, args ...any) {

@@ -24,8 +24,8 @@ type Table struct {
 // NewTable returns a table whose headers show in a terminal only.
 func NewTable(headers ...string) *Table { return &Table{headers: headers} }
 
-// KeepWhole names the columns that are never truncated, because users copy from them.
-func (t *Table) KeepWhole(headers ...string) *Table {
+// NoTruncate names the columns that are never truncated, because users copy from them.
+func (t *Table) NoTruncate(headers ...string) *Table {
 	t.whole = headers
 	return t
 }

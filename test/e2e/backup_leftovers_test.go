@@ -25,7 +25,7 @@ func TestFilesKeptForABackupGoAfterwards(t *testing.T) {
 	former := []string{onlyFile(t, blobs, "users/*/avatar-*"), onlyFile(t, blobs, "repos/1/attachments/*")}
 
 	store := fixture.Must(git.NewStore(filepath.Join(server.DataDir, "repositories")))(t)
-	endBackup := fixture.Must(store.Hold(t.Context()))(t)
+	endBackup := fixture.Must(store.BlockRemovals(t.Context()))(t)
 	postAvatar(t, web, "/settings/profile/avatar", []byte(logoPNG(t))).Expect(http.StatusOK)
 	ada.SSH("issue", "transfer", "1", "acme/docs", "-R", "acme/api").OK()
 	server.Stop()

@@ -46,7 +46,7 @@ func pushStream(t *testing.T, ada *harness.Person, work string, served *git.Repo
 		for repacked := int64(0); !stopping.Load(); time.Sleep(5 * time.Millisecond) {
 			if n := acknowledged.Load(); n > repacked {
 				repacked = n
-				if err := served.Repack(t.Context()); err != nil && !errors.Is(err, git.ErrRepackHeld) {
+				if err := served.Repack(t.Context()); err != nil && !errors.Is(err, git.ErrRepackLocked) {
 					t.Error(err)
 				}
 			}

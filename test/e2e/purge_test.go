@@ -123,7 +123,7 @@ func TestPurgeOnThePageAndInTheAPI(t *testing.T) {
 
 	// A backup needs every object that its rows name.
 	store := fixture.Must(git.NewStore(server.DataDir + "/repositories"))(t)
-	release := fixture.Must(store.Hold(t.Context()))(t)
+	release := fixture.Must(store.BlockRemovals(t.Context()))(t)
 	confirm(l.child).Expect(http.StatusConflict, "a backup is being taken")
 	release()
 

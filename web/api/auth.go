@@ -41,7 +41,7 @@ func (c *Request) quota() rate.Quota {
 		return rate.Hourly("API requests", c.Actor.ID(), c.Limits.APIRequestsPerHour)
 	}
 	peer, _ := netip.ParseAddrPort(c.R.RemoteAddr)
-	from := rate.Origin(peer.Addr().String())
+	from := rate.AddressKey(peer.Addr().String())
 	return rate.Quota{Key: "api-from:" + from, Max: c.Limits.AnonymousAPIRequestsPerHour, Window: time.Hour, What: "API requests without a token"}
 }
 
@@ -50,7 +50,7 @@ func (c *Request) countRequest() (err error) {
 	if c.Route.noRateLimit {
 		c.Usage = c.Rate.Peek(c.Context(), c.quota())
 	} else {
-		c.Usage, err = c.Rate.Use(c.Context(), c.quota())
+		c.Usage, err = c.Rate.TakeWithUsage(c.Context(), c.quota())
 	}
 	c.setRateLimitHeaders()
 	return WithStatus(http.StatusForbidden, err)
@@ -59,7 +59,7 @@ func (c *Request) countRequest() (err error) {
 // refund takes a request that gets a 304 off the user's count, so that polling is free.
 func (c *Request) refund() {
 	if c.Actor.SignedIn() && !c.Route.noRateLimit && c.Usage.Used > 0 {
-		c.Rate.GiveBack(c.Context(), c.quota())
+		c.Rate.Refund(c.Context(), c.quota())
 		c.Usage.Used--
 		c.setRateLimitHeaders()
 	}

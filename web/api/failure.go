@@ -47,7 +47,7 @@ func (c *Request) fail(err error) {
 		return
 	}
 	c.R = exchange.Unmetered(c.R)
-	failure := exchange.Explain(c.W, c.R, c.log, err)
+	failure := exchange.PublicError(c.W, c.R, c.log, err)
 	status, body := statusOf(failure.Code), Failure{Message: failure.Message}
 	if chosen, ok := errors.AsType[statusError](err); ok {
 		status = chosen.status

@@ -88,7 +88,7 @@ func (c *Request) run() (err error) {
 	if err := admission.Admit(c.Context(), c.Actor); err != nil {
 		return err
 	}
-	if err := admission.Work(c.Context()); err != nil {
+	if err := admission.AcquireWorkSlot(c.Context()); err != nil {
 		return err
 	}
 	if !c.isRead() && !c.Route.readOnly {

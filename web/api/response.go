@@ -94,7 +94,7 @@ func (c *Request) Stream(mediaType string, write func(io.Writer) error) error {
 		_, _ = out.Write(nil)
 		return errResponded
 	case out.started:
-		exchange.CutShort(c.R, c.log, err)
+		exchange.Abort(c.R, c.log, err)
 	}
 	return err
 }

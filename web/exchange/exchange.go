@@ -38,7 +38,7 @@ func Receive(r *http.Request, read func() error) error {
 	if r.ContentLength >= 0 {
 		size = int(r.ContentLength)
 	}
-	return admission.Receive(r.Context(), size, read)
+	return admission.ReadInput(r.Context(), size, read)
 }
 
 // Unmetered returns the request without its memory budget, so that writing an error response cannot itself be refused.
@@ -55,8 +55,8 @@ func Recover(err *error) {
 	}
 }
 
-// Explain returns the error to show to the client. It logs server faults, and sets Retry-After if the error has a delay.
-func Explain(w http.ResponseWriter, r *http.Request, log *slog.Logger, err error) *models.Error {
+// PublicError returns the error to show to the client. It logs server faults, and sets Retry-After if the error has a delay.
+func PublicError(w http.ResponseWriter, r *http.Request, log *slog.Logger, err error) *models.Error {
 	failure, id := *errs.Explain(err), w.Header().Get(logs.RequestIDHeader)
 	if failure.Code.ServerFault() {
 		log.ErrorContext(r.Context(), "request failed", "request_id", id, "error", err)
@@ -70,8 +70,8 @@ func Explain(w http.ResponseWriter, r *http.Request, log *slog.Logger, err error
 	return &failure
 }
 
-// CutShort aborts a response whose headers are already sent. Closing the connection is the only way to signal that it is incomplete.
-func CutShort(r *http.Request, log *slog.Logger, err error) {
+// Abort aborts a response whose headers are already sent. Closing the connection is the only way to signal that it is incomplete.
+func Abort(r *http.Request, log *slog.Logger, err error) {
 	log.WarnContext(r.Context(), "download cut short", "error", err)
 	panic(http.ErrAbortHandler)
 }

@@ -42,7 +42,7 @@ func (c *Request) fail(err error) {
 	_, _ = io.WriteString(c.W, failure.Message)
 }
 
-func (c *Request) explain(err error) *models.Error { return exchange.Explain(c.W, c.R, c.log, err) }
+func (c *Request) explain(err error) *models.Error { return exchange.PublicError(c.W, c.R, c.log, err) }
 
 func title(code models.Code) string {
 	return map[models.Code]string{

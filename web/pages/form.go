@@ -26,17 +26,17 @@ func (c *Request) File(field string) (multipart.File, *multipart.FileHeader, err
 	return file, header, err
 }
 
-// Retry renders page, which contains form, with the error's status. The form keeps the user's input and marks the invalid field.
-func (c *Request) Retry(form *view.Form, err error, page templ.Component) error {
+// RenderFormError renders page, which contains form, with the error's status. The form keeps the user's input and marks the invalid field.
+func (c *Request) RenderFormError(form *view.Form, err error, page templ.Component) error {
 	form.Err = c.explain(err)
 	c.W.Header().Set("Forge-Form", "refused") // tells requests.js to show the response despite its error status
 	return c.render(present.HTTPStatus(form.Err.Code), page)
 }
 
-// Show renders a page with a form. It calls RenderFormError if refusal is not nil, and Render otherwise.
-func (c *Request) Show(form *view.Form, refusal error, page templ.Component) error {
+// RenderForm renders a page with a form. It calls RenderFormError if refusal is not nil, and Render otherwise.
+func (c *Request) RenderForm(form *view.Form, refusal error, page templ.Component) error {
 	if refusal != nil {
-		return c.Retry(form, refusal, page)
+		return c.RenderFormError(form, refusal, page)
 	}
 	return c.Render(page)
 }

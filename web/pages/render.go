@@ -22,7 +22,7 @@ func (c *Request) render(status int, page templ.Component) error {
 	err := page.Render(c.Context(), w)
 	switch {
 	case err != nil && w.headersSent:
-		exchange.CutShort(c.R, c.log, err)
+		exchange.Abort(c.R, c.log, err)
 	case err != nil:
 		return err
 	case !w.headersSent:

@@ -59,7 +59,7 @@ func (c *Request) admit() error {
 	if err := admission.Admit(c.Context(), c.Actor); err != nil || c.R.Method == http.MethodPost {
 		return err
 	}
-	return admission.Work(c.Context())
+	return admission.AcquireWorkSlot(c.Context())
 }
 
 // Context returns the request's context, which is cancelled when the client disconnects.
@@ -74,8 +74,8 @@ func (c *Request) Costly(work Handler) error {
 	})
 }
 
-// Client returns the client's IP address. Behind a trusted proxy, that is the forwarded address.
-func (c *Request) Client() string {
+// ClientAddress returns the client's IP address. Behind a trusted proxy, that is the forwarded address.
+func (c *Request) ClientAddress() string {
 	if host, _, err := net.SplitHostPort(c.R.RemoteAddr); err == nil {
 		return host
 	}

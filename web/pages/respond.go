@@ -50,14 +50,14 @@ func (c *Request) Redirect(path string) error {
 	return nil
 }
 
-// Done is Redirect with a flash message, which the next page shows once.
-func (c *Request) Done(path, message string) error {
+// RedirectWithFlash is Redirect with a flash message, which the next page shows once.
+func (c *Request) RedirectWithFlash(path, message string) error {
 	c.setFlash(message)
 	return c.Redirect(path)
 }
 
-// Moved redirects permanently to another path of this site. The query, the method and the form are preserved.
-func (c *Request) Moved(path string) error {
+// RedirectPermanent redirects permanently to another path of this site. The query, the method and the form are preserved.
+func (c *Request) RedirectPermanent(path string) error {
 	if c.R.URL.RawQuery != "" {
 		path += "?" + c.R.URL.RawQuery
 	}

@@ -64,7 +64,7 @@ func (r Router) Post(pattern string, handle Handler) {
 	r.signedIn = !r.anonymous
 	r.mux.Post(pattern, r.Handler(func(c *Request) error {
 		if r.signedIn && c.Actor.Impersonator != nil {
-			if err := c.Accounts.AllowWrite(c.Context(), c.Actor, c.PathWith(map[string]string{"{token}": "{token}"})); err != nil {
+			if err := c.Accounts.CheckImpersonatedWrite(c.Context(), c.Actor, c.PathWith(map[string]string{"{token}": "{token}"})); err != nil {
 				return err
 			}
 		}

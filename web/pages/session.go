@@ -6,9 +6,9 @@ import (
 	"forge/models/platform/errs"
 )
 
-// Browser returns the client's address and user agent, for the operations that create a session.
-func (c *Request) Browser() accounts.Client {
-	return accounts.Client{Address: c.Client(), UserAgent: c.R.UserAgent()}
+// ClientInfo returns the client's address and user agent, for the operations that create a session.
+func (c *Request) ClientInfo() accounts.Client {
+	return accounts.Client{Address: c.ClientAddress(), UserAgent: c.R.UserAgent()}
 }
 
 // Session returns the session token from the cookie, or "".

@@ -16,7 +16,7 @@ func InRepo(handle func(c *Request, repo access.Repo) error) Handler {
 			return err
 		}
 		if repo.Moved || cloneURL {
-			return c.Moved(c.PathWith(map[string]string{"{owner}": repo.Owner, "{repo}": repo.Name}))
+			return c.RedirectPermanent(c.PathWith(map[string]string{"{owner}": repo.Owner, "{repo}": repo.Name}))
 		}
 		return handle(c, repo)
 	}
@@ -30,7 +30,7 @@ func InOwner(handle func(c *Request, owner access.Owner) error) Handler {
 			return err
 		}
 		if owner.Moved {
-			return c.Moved(c.PathWith(map[string]string{"{owner}": owner.Slug()}))
+			return c.RedirectPermanent(c.PathWith(map[string]string{"{owner}": owner.Slug()}))
 		}
 		return handle(c, owner)
 	}

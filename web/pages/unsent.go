@@ -20,12 +20,12 @@ func (c *Request) saveUnsent() {
 	if len(typed) == 0 {
 		return
 	}
-	secret, err := c.Accounts.KeepUnsent(c.Context(), typed.Encode(), c.Browser())
+	secret, err := c.Accounts.SaveUnsentForm(c.Context(), typed.Encode(), c.ClientInfo())
 	if err != nil {
 		c.log.WarnContext(c.Context(), "a form's text was not kept", "error", err)
 		return
 	}
-	c.setCookie(unsentCookie, secret, accounts.UnsentLifetime)
+	c.setCookie(unsentCookie, secret, accounts.UnsentFormLifetime)
 }
 
 // takeUnsent returns and deletes the text that saveUnsent stored, once the visitor has signed in.
@@ -34,7 +34,7 @@ func (c *Request) takeUnsent() url.Values {
 	if secret == "" || !c.Actor.SignedIn() {
 		return nil
 	}
-	encoded, err := c.Accounts.TakeUnsent(c.Context(), secret)
+	encoded, err := c.Accounts.TakeUnsentForm(c.Context(), secret)
 	if err != nil {
 		c.log.WarnContext(c.Context(), "a form's kept text was not read", "error", err)
 		return nil

@@ -16,8 +16,8 @@ import (
 	"forge/models/checks"
 )
 
-// ChecksLook returns the icon, colour and text that summarize a commit's checks. A missing required check counts as pending.
-func ChecksLook(all checks.Statuses, required []string) (icon string, tone Tone, text string) {
+// ChecksStyle returns the icon, colour and text that summarize a commit's checks. A missing required check counts as pending.
+func ChecksStyle(all checks.Statuses, required []string) (icon string, tone Tone, text string) {
 	switch state := all.State(); {
 	case state.Failed():
 		return "x", Danger, "Some checks failed"
@@ -46,7 +46,7 @@ func CheckMark(all checks.Statuses, url string) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		if len(all) > 0 {
-			icon, tone, text := ChecksLook(all, nil)
+			icon, tone, text := ChecksStyle(all, nil)
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<a class=\"check-mark\" href=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -164,7 +164,7 @@ func checkLine(status checks.Status, required bool) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		icon, tone, _ := ChecksLook(checks.Statuses{status}, []string{status.Name})
+		icon, tone, _ := ChecksStyle(checks.Statuses{status}, []string{status.Name})
 		if status.State == "" {
 			icon, tone = "clock", Neutral
 		}

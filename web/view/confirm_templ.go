@@ -18,9 +18,9 @@ import (
 // ConfirmFieldName is the name of the hidden field that Confirm renders.
 const ConfirmFieldName = "ask_first"
 
-// AskFirst makes the enclosing form ask for confirmation. With JavaScript, a dialog asks and the field is then omitted.
+// Confirm makes the enclosing form ask for confirmation. With JavaScript, a dialog asks and the field is then omitted.
 // Without it, the form arrives with the field and the router responds with ConfirmPage.
-func AskFirst(question string) templ.Component {
+func Confirm(question string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

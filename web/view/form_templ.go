@@ -713,7 +713,7 @@ func PostButton(action, class, confirm string) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if confirm != "" {
-			templ_7745c5c3_Err = AskFirst(confirm).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = Confirm(confirm).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

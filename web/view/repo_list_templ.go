@@ -441,7 +441,7 @@ func RepoFacts(repo *models.Repo) templ.Component {
 }
 
 // RepoFilters renders the search, filter and sort form of a RepoList. Request.RepoFilter reads its parameters.
-func RepoFilters(action string, filter repos.Filter, languages []repos.Share) templ.Component {
+func RepoFilters(action string, filter repos.Filter, languages []repos.NamedCount) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -605,7 +605,7 @@ func filterSelect(name, label, chosen string, options []Option) templ.Component 
 }
 
 // languageOptions includes the chosen language even if no repository has it, so that the form shows why the list is empty.
-func languageOptions(languages []repos.Share, chosen string) []Option {
+func languageOptions(languages []repos.NamedCount, chosen string) []Option {
 	options, listed := []Option{{Label: "All languages"}}, chosen == ""
 	for _, language := range languages {
 		options = append(options, Option{Value: language.Name, Label: language.Name})

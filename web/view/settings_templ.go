@@ -176,8 +176,8 @@ func DangerZone() templ.Component {
 	})
 }
 
-// Explained renders a title and a text that describe the control next to it.
-func Explained(title, text string) templ.Component {
+// Explanation renders a title and a text that describe the control next to it.
+func Explanation(title, text string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -316,8 +316,8 @@ func PersonRow(person models.Person) templ.Component {
 	})
 }
 
-// RowMark renders an icon in place of a row's picture, for example for a team.
-func RowMark(icon string) templ.Component {
+// RowIcon renders an icon in place of a row's picture, for example for a team.
+func RowIcon(icon string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

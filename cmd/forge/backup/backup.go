@@ -42,7 +42,7 @@ type run struct {
 // archive goes to IncompleteName instead, because the previous archive may hold the only copy of it.
 func (i Installation) Take(ctx context.Context, request Request) (contents Contents, missing []string, err error) {
 	// Hold blocks the removal of files. Files are written before their rows, so the snapshot refers only to files that exist.
-	release, err := i.Git.Hold(ctx)
+	release, err := i.Git.BlockRemovals(ctx)
 	if err != nil {
 		return contents, nil, err
 	}

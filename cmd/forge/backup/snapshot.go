@@ -22,7 +22,7 @@ import (
 // changes made to them since then are undone in the copy.
 type snapshot struct {
 	repos []repoSnapshot
-	blobs map[string]upkeep.NamedBlob
+	blobs map[string]upkeep.ReferencedBlob
 
 	// Push ids are not in commit order. A push is newer than the snapshot if it was created after since and is not in recent.
 	since  time.Time
@@ -55,7 +55,7 @@ func readSnapshot(ctx context.Context, tx bun.Tx, takenAt time.Time) (m snapshot
 	for _, id := range recent {
 		m.recent[id] = true
 	}
-	m.blobs, err = upkeep.NamedBlobs(ctx, tx)
+	m.blobs, err = upkeep.ReferencedBlobs(ctx, tx)
 	return m, err
 }
 
@@ -86,7 +86,7 @@ func (r *run) refsAtSnapshot(ctx context.Context, repo repoSnapshot) ([]git.Ref,
 
 	tips := slices.AppendSeq(slices.Collect(maps.Values(then)), maps.Values(now))
 	slices.Sort(tips)
-	lacking, err := folder.Lacks(ctx, slices.DeleteFunc(slices.Compact(tips), func(id git.ID) bool { return id == git.NoID }))
+	lacking, err := folder.MissingObjects(ctx, slices.DeleteFunc(slices.Compact(tips), func(id git.ID) bool { return id == git.NoID }))
 	lost := func(id git.ID) bool {
 		_, found := slices.BinarySearch(lacking, id)
 		return found

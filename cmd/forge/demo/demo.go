@@ -62,7 +62,7 @@ func makeAccounts(ctx context.Context, services *core.Services) (map[string]acce
 		if err != nil {
 			return nil, err
 		}
-		if cast[part], err = access.As(user, models.ScopeAdmin); err != nil {
+		if cast[part], err = access.AsUser(user, models.ScopeAdmin); err != nil {
 			return nil, err
 		}
 		profile := accounts.Profile{Name: "Sample " + part, Bio: "Not a person: forge demo made this account."}
@@ -82,7 +82,7 @@ func LoginLink(ctx context.Context, services *core.Services) (string, error) {
 	if len(samples) == 0 {
 		return "", models.NotFound(`There is no sample here. "forge demo" makes it.`)
 	}
-	actor, err := access.As(samples[0], models.ScopeAdmin)
+	actor, err := access.AsUser(samples[0], models.ScopeAdmin)
 	if err != nil {
 		return "", err
 	}

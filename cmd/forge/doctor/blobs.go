@@ -29,7 +29,7 @@ func (d *Doctor) blobRules() []rule {
 }
 
 func (d *Doctor) compareBlobs(ctx context.Context) (lost, unnamed []string, err error) {
-	named, err := upkeep.NamedBlobs(ctx, d.DB)
+	named, err := upkeep.ReferencedBlobs(ctx, d.DB)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -53,7 +53,7 @@ func (d *Doctor) compareBlobs(ctx context.Context) (lost, unnamed []string, err 
 	return lost, unnamed, err
 }
 
-func (d *Doctor) wrongContent(ctx context.Context, row upkeep.NamedBlob, key string) (problems []string) {
+func (d *Doctor) wrongContent(ctx context.Context, row upkeep.ReferencedBlob, key string) (problems []string) {
 	sum, _, err := d.Blobs.Checksum(ctx, key)
 	switch {
 	case errs.Is(err, models.CodeNotFound):

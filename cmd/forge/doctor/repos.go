@@ -109,7 +109,7 @@ func (d *Doctor) missingTips(ctx context.Context, repo repoRow) (problems []stri
 		named, hasDefault = append(named, ref.ID), hasDefault || ref.Name == git.BranchPrefix+repo.DefaultBranch
 	}
 	slices.Sort(named)
-	lacking, unreadable := folder.Lacks(ctx, slices.Compact(named))
+	lacking, unreadable := folder.MissingObjects(ctx, slices.Compact(named))
 	if err := cmp.Or(err, unreadable); err != nil {
 		return []string{fmt.Sprintf("%s cannot be read at %s: %v", repo.Name, folder.Dir(), err)}
 	}

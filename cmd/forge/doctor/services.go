@@ -41,7 +41,7 @@ func findByProbe(what string, probe func(context.Context) error) func(context.Co
 }
 
 func (d *Doctor) probeDisk(context.Context) error {
-	room, err := d.Git.Room()
+	room, err := d.Git.FreeSpace()
 	if err == nil && room < minFreeBytes {
 		return fmt.Errorf("only %s are free", models.FormatBytes(room))
 	}
@@ -57,5 +57,5 @@ func (d *Doctor) probeBlobs(ctx context.Context) error {
 	if err == nil {
 		err = probe.Close()
 	}
-	return errors.Join(err, d.Blobs.Retract(ctx, key))
+	return errors.Join(err, d.Blobs.DeleteUnreferenced(ctx, key))
 }

@@ -18,7 +18,7 @@ func (d *Doctor) abandonedPushes(ctx context.Context) (problems []string, err er
 		Where("state = 'received' AND created_at < now() - interval '1 minute'").Order("id").Scan(ctx)
 	for i := 0; err == nil && i < len(open); i++ {
 		var alive bool
-		alive, err = d.Git.Alive(open[i].Writer)
+		alive, err = d.Git.WriteInProgress(open[i].Writer)
 		if !alive {
 			problems = append(problems, fmt.Sprintf("Push %d to the repository with id %d was cut short, and has not acted on its issues.",
 				open[i].ID, open[i].RepoID))

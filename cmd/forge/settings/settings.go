@@ -35,7 +35,7 @@ type Settings struct {
 	Signup         string
 	SignupOrg      string
 	GitHubAPIURL   string
-	OutboundAllow  outbound.Rule
+	OutboundAllow  outbound.Policy
 	Roles          Roles
 	MetricsAddr    string
 	LogFormat      string

@@ -41,7 +41,7 @@ func (s *Service) Search(ctx context.Context, words string, page paging.Page) (f
 		SELECT id, login, name, avatar, false AS org, bio AS about FROM users WHERE deleted_at IS NULL AND suspended_at IS NULL
 		UNION ALL SELECT id, slug, display_name, avatar, true, description FROM orgs WHERE deleted_at IS NULL`))
 	for _, word := range phrases {
-		query.Where("concat_ws(' ', login, name) ILIKE ?", text.Contains(word))
+		query.Where("concat_ws(' ', login, name) ILIKE ?", text.LikePattern(word))
 	}
 	count, err := query.Count(ctx)
 	if err == nil && count > 0 {

@@ -46,8 +46,8 @@ func (s *Service) Upload(ctx context.Context, repo access.Repo, name string, con
 	}
 	attachment := &models.Attachment{ID: strings.ToLower(rand.Text()), RepoID: repo.ID, UploaderID: repo.Actor.ID(), Name: cleanName(name)}
 	if err := s.store(ctx, attachment, content); err != nil {
-		s.p.Rate.GiveBack(ctx, quota)
-		return nil, errors.Join(err, s.p.Blobs.Retract(context.WithoutCancel(ctx), BlobKey(attachment.RepoID, attachment.ID)))
+		s.p.Rate.Refund(ctx, quota)
+		return nil, errors.Join(err, s.p.Blobs.DeleteUnreferenced(context.WithoutCancel(ctx), BlobKey(attachment.RepoID, attachment.ID)))
 	}
 	return attachment, nil
 }
@@ -83,7 +83,7 @@ func (s *Service) Open(ctx context.Context, actor access.Actor, id string) (*mod
 	}
 	attachment := new(models.Attachment)
 	err := s.p.DB.NewSelect().Model(attachment).Join("JOIN repos r ON r.id = a.repo_id").
-		Where("a.id = ?0 AND "+access.ReadableAlone("?1"), id, actor.ID()).Limit(1).Scan(ctx)
+		Where("a.id = ?0 AND "+access.ReadablePerRow("?1"), id, actor.ID()).Limit(1).Scan(ctx)
 	if err != nil {
 		return nil, nil, db.IfMissing(err, missing)
 	}
@@ -122,14 +122,14 @@ func cleanName(name string) string {
 
 // PutImported is Upload for an import. The caller chooses the id, no hourly limit applies, and the repository may be archived.
 func (s *Service) PutImported(ctx context.Context, repo access.Repo, id, name string, content io.Reader) (*models.Attachment, error) {
-	if err := repo.Check(access.Control); err != nil {
+	if err := repo.Check(access.ManageAccessAndData); err != nil {
 		return nil, err
 	}
 	attachment := &models.Attachment{ID: id, RepoID: repo.ID, Name: cleanName(name)}
 	err := s.store(ctx, attachment, content)
 	// After any other error the blob stays, because another worker may have stored the same file. The next attempt overwrites it.
 	if errs.Is(err, models.CodeTooLarge) {
-		return nil, errors.Join(err, s.p.Blobs.Retract(context.WithoutCancel(ctx), BlobKey(repo.ID, id)))
+		return nil, errors.Join(err, s.p.Blobs.DeleteUnreferenced(context.WithoutCancel(ctx), BlobKey(repo.ID, id)))
 	}
 	return attachment, err
 }

@@ -31,12 +31,12 @@ func ParseID(typed string) string {
 // Its owners may, and so may the repository's administrators, even if it is archived. Anyone else gets refusal.
 func CheckErase(repo access.Repo, ownerIDs []int64, refusal error) error {
 	switch {
-	case repo.May(access.Control):
+	case repo.May(access.ManageAccessAndData):
 		return nil
 	case slices.Contains(ownerIDs, repo.Actor.ID()):
 		return repo.Check(access.Participate)
 	case repo.Role().AtLeast(models.RoleAdmin):
-		return repo.Check(access.Control) // this error names the scope that the token lacks
+		return repo.Check(access.ManageAccessAndData) // this error names the scope that the token lacks
 	}
 	return refusal
 }
@@ -59,7 +59,7 @@ func (s *Service) Deletable(ctx context.Context, repo access.Repo, body string) 
 // Delete permanently deletes an attachment, even if texts link to it, and returns its name.
 // If transfers left copies in several repositories, it deletes each copy that the actor may delete.
 func (s *Service) Delete(ctx context.Context, actor access.Actor, id string) (name string, err error) {
-	if err := actor.Need(models.ScopeRead); err != nil {
+	if err := actor.RequireScope(models.ScopeRead); err != nil {
 		return "", err
 	}
 	missing := models.NotFound("There is no attachment %.40q. Name one by its address, which starts with %s.", id, models.AttachmentsPath)
@@ -108,7 +108,7 @@ func (s *Service) deleteCopy(ctx context.Context, tx *db.Tx, actor access.Actor,
 // Anyone can link to another user's file, so unless the actor is an administrator, it deletes only files uploaded by the actor or by the
 // text's author. For the same reason, links from other owners' repositories do not keep a file.
 func (s *Service) DeleteUnused(ctx context.Context, tx *db.Tx, repo access.Repo, ids []string, authorID int64) error {
-	mayGo := selectFiles(tx).Where("? OR uploader_id IN (?, ?)", repo.May(access.Control), repo.Actor.ID(), authorID)
+	mayGo := selectFiles(tx).Where("? OR uploader_id IN (?, ?)", repo.May(access.ManageAccessAndData), repo.Actor.ID(), authorID)
 	return s.removeUnused(ctx, tx, mayGo, repo.ID, ids, new(repo.OwnerID()))
 }
 

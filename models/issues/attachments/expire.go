@@ -19,9 +19,9 @@ const (
 	expiryBatchSize = 1000
 )
 
-// Collect marks the attachments that no text links to, and deletes those that have been unused for longer than unusedLifetime.
+// DeleteExpired marks the attachments that no text links to, and deletes those that have been unused for longer than unusedLifetime.
 // It deletes nothing if any repository is unreadable, because its Markdown files may link to any of them.
-func (s *Service) Collect(ctx context.Context) error {
+func (s *Service) DeleteExpired(ctx context.Context) error {
 	if err := s.FindLinksInDocuments(ctx); err != nil {
 		return err
 	}
@@ -85,7 +85,7 @@ func (s *Service) linkedFromCode(ctx context.Context, file unusedFile) (found bo
 	}
 	err = repo.Grep(ctx, tip.ID, models.AttachmentsPath+file.ID+"/", 1, func(git.Match) error {
 		found = true
-		return git.ErrEnough
+		return git.ErrStop
 	})
 	return found, err
 }

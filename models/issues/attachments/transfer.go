@@ -19,9 +19,9 @@ func LinkedFrom(ctx context.Context, tx *db.Tx, issue *models.IssueRow) (ids []s
 	return ids, err
 }
 
-// Follow copies a transferred issue's attachments to its new repository, so that readers there can open them.
+// MoveWithIssue copies a transferred issue's attachments to its new repository, so that readers there can open them.
 // The old repository keeps only those that another text links to. tx must hold the issue locks of both repositories.
-func (s *Service) Follow(ctx context.Context, tx *db.Tx, issue *models.IssueRow, fromRepoID int64) error {
+func (s *Service) MoveWithIssue(ctx context.Context, tx *db.Tx, issue *models.IssueRow, fromRepoID int64) error {
 	ids, err := LinkedFrom(ctx, tx, issue)
 	if err != nil {
 		return err

@@ -71,7 +71,7 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, id int64) (*mode
 func (s *Service) change(ctx context.Context, repo access.Repo, kind outbox.Kind,
 	apply func(context.Context, *db.Tx, []models.Label) (*models.Label, error),
 ) (label *models.Label, err error) {
-	if err := repo.Check(access.Manage); err != nil {
+	if err := repo.Check(access.ManageIssuesAndPulls); err != nil {
 		return nil, err
 	}
 	err = s.p.Admission.ChangeIssues(ctx, s.p.DB, repo.ID, repo.Actor, func(ctx context.Context, tx *db.Tx) error {
@@ -85,7 +85,7 @@ func (s *Service) change(ctx context.Context, repo access.Repo, kind outbox.Kind
 		if label, err = apply(ctx, tx, all); err != nil {
 			return err
 		}
-		s.p.Live.Signal(tx, live.SortingTopic(repo.ID))
+		s.p.Live.Signal(tx, live.TriageTopic(repo.ID))
 		event := outbox.Event{Kind: kind, ActorID: repo.Actor.ID(), OrgID: repo.OwnerOrgID, RepoID: repo.ID}
 		return s.p.Outbox.Record(ctx, tx, outbox.With(event, events.LabelPayload{ID: label.ID, Name: label.Name, Color: label.Color}))
 	})
@@ -107,7 +107,7 @@ func (f Fields) apply(repo access.Repo, all []models.Label, label *models.Label)
 	if label.Name, err = text.RequiredLine("name", label.Name, MaxNameChars); err != nil {
 		return err
 	}
-	if other, ok := Named(all, label.Name); ok && other.ID != label.ID {
+	if other, ok := FindByName(all, label.Name); ok && other.ID != label.ID {
 		return models.Conflict("%s already has a label %q. Choose another name.", repo.FullName(), other.Name).On("name")
 	}
 	if f.Description != nil {

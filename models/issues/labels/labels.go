@@ -29,7 +29,7 @@ func (s *Service) Find(ctx context.Context, repo access.Repo, name string) (*mod
 	if err != nil {
 		return nil, err
 	}
-	if label, ok := Named(all, name); ok {
+	if label, ok := FindByName(all, name); ok {
 		return &label, nil
 	}
 	return nil, missing(repo, all, name)
@@ -41,8 +41,8 @@ func All(ctx context.Context, q db.Querier, repo access.Repo) (all []models.Labe
 	return all, err
 }
 
-// Named returns the label in all that has that name, ignoring case and surrounding spaces.
-func Named(all []models.Label, name string) (models.Label, bool) {
+// FindByName returns the label in all that has that name, ignoring case and surrounding spaces.
+func FindByName(all []models.Label, name string) (models.Label, bool) {
 	name = strings.TrimSpace(name)
 	at := slices.IndexFunc(all, func(label models.Label) bool { return strings.EqualFold(label.Name, name) })
 	if at < 0 {
@@ -51,16 +51,16 @@ func Named(all []models.Label, name string) (models.Label, bool) {
 	return all[at], true
 }
 
-// Pick returns the labels that the user typed. Each value is a label's name or else a comma-separated list of names.
-func Pick(repo access.Repo, all []models.Label, typed []string) ([]models.Label, error) {
+// Resolve returns the labels that the user typed. Each value is a label's name or else a comma-separated list of names.
+func Resolve(repo access.Repo, all []models.Label, typed []string) ([]models.Label, error) {
 	var picked []models.Label
 	for _, value := range typed {
 		names := []string{value}
-		if _, ok := Named(all, value); !ok {
+		if _, ok := FindByName(all, value); !ok {
 			names = strings.Split(value, ",")
 		}
 		for _, name := range names {
-			if label, ok := Named(all, name); ok {
+			if label, ok := FindByName(all, name); ok {
 				picked = append(picked, label)
 			} else if strings.TrimSpace(name) != "" {
 				return nil, models.Invalid("%s", missing(repo, all, name)).On("labels")

@@ -86,7 +86,7 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, id int64) (*mode
 }
 
 func (s *Service) withLock(ctx context.Context, repo access.Repo, apply func(context.Context, *db.Tx) error) error {
-	if err := repo.Check(access.Manage); err != nil {
+	if err := repo.Check(access.ManageIssuesAndPulls); err != nil {
 		return err
 	}
 	return s.p.Admission.ChangeIssues(ctx, s.p.DB, repo.ID, repo.Actor, func(ctx context.Context, tx *db.Tx) error {
@@ -119,7 +119,7 @@ func (s *Service) save(ctx context.Context, tx *db.Tx, repo access.Repo, kind ou
 }
 
 func (s *Service) record(ctx context.Context, tx *db.Tx, repo access.Repo, kind outbox.Kind, milestone *models.Milestone) error {
-	s.p.Live.Signal(tx, live.SortingTopic(repo.ID))
+	s.p.Live.Signal(tx, live.TriageTopic(repo.ID))
 	event := outbox.Event{Kind: kind, ActorID: repo.Actor.ID(), OrgID: repo.OwnerOrgID, RepoID: repo.ID}
 	return s.p.Outbox.Record(ctx, tx, outbox.With(event, events.MilestonePayload{ID: milestone.ID, Title: milestone.Title}))
 }

@@ -23,8 +23,8 @@ func New(p *platform.Platform) *Service { return &Service{p} }
 func (s *Service) List(ctx context.Context, repo access.Repo, state models.State, page paging.Page) (paging.List[models.Milestone], error) {
 	var rows []models.Milestone
 	err := s.p.DB.NewRaw(`SELECT * FROM milestones WHERE repo_id = ? AND ? IN ('', state)
-		ORDER BY closed_at DESC NULLS FIRST, due_on, title LIMIT ? OFFSET ?`, repo.ID, state, page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(rows, page), err
+		ORDER BY closed_at DESC NULLS FIRST, due_on, title LIMIT ? OFFSET ?`, repo.ID, state, page.QueryLimit(), page.Offset()).Scan(ctx, &rows)
+	return paging.NewList(rows, page), err
 }
 
 type Counts struct{ Open, Closed int }
@@ -41,11 +41,11 @@ func (s *Service) Get(ctx context.Context, repo access.Repo, id int64) (*models.
 
 // Find returns the milestone with that title, ignoring case.
 func (s *Service) Find(ctx context.Context, repo access.Repo, title string) (*models.Milestone, error) {
-	return Titled(ctx, s.p.DB, repo, title)
+	return FindByTitle(ctx, s.p.DB, repo, title)
 }
 
-// Titled is Find for use inside a transaction.
-func Titled(ctx context.Context, q db.Querier, repo access.Repo, title string) (*models.Milestone, error) {
+// FindByTitle is Find for use inside a transaction.
+func FindByTitle(ctx context.Context, q db.Querier, repo access.Repo, title string) (*models.Milestone, error) {
 	title = strings.TrimSpace(title)
 	if text.Storable(title) {
 		milestone := new(models.Milestone)

@@ -10,8 +10,8 @@ import (
 	"forge/models/platform/text"
 )
 
-// Waiting returns the query for open issues in which the user has a role, such as Assignee, most recently updated first.
-func Waiting(concern Key) Query {
+// OpenFor returns the query for open issues in which the user has a role, such as Assignee, most recently updated first.
+func OpenFor(concern Key) Query {
 	return Query{}.Set(Is, Open).Set(concern, Me).Set(Sort, "updated-desc")
 }
 

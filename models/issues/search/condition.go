@@ -64,7 +64,7 @@ func (s *statement) idsOf(ctx context.Context, database *db.DB, term query.Term)
 		sql = `SELECT id FROM milestones WHERE repo_id` + lookUp.inScope() + ` AND title = ANY (` + bind(lookUp, names, "citext[]") + `)`
 	case term.Key.NamesPeople():
 		me, logins := bind(lookUp, s.scope.actor.ID(), "bigint"), bind(lookUp, term.Values, "citext[]")
-		sql = `SELECT id FROM (SELECT CASE login WHEN '` + query.Me + `' THEN ` + me + ` ELSE ` + access.PrincipalNamed("login") + ` END AS id
+		sql = `SELECT id FROM (SELECT CASE login WHEN '` + query.Me + `' THEN ` + me + ` ELSE ` + access.PrincipalIDByName("login") + ` END AS id
 			FROM unnest(` + logins + `) login) named WHERE id IS NOT NULL`
 	default:
 		return nil, nil
@@ -201,5 +201,5 @@ func (s *statement) branchCondition(key query.Key, value string) string {
 	}
 	login := bind(s, owner, "citext")
 	return named + ` AND CASE WHEN strpos(head_branch, ':') > 0 THEN split_part(head_branch, ':', 1)::citext = ` + login + `
-		ELSE coalesce((SELECT owner_id FROM repos WHERE id = head_repo_id), i.author_id) = ` + access.PrincipalNamed(login) + ` END)`
+		ELSE coalesce((SELECT owner_id FROM repos WHERE id = head_repo_id), i.author_id) = ` + access.PrincipalIDByName(login) + ` END)`
 }

@@ -49,7 +49,7 @@ func (s *statement) readCounted(ctx context.Context, database *db.DB, from count
 		lists += " AND " + from.name + " = " + bind(s, s.filters[0].Values[0], "citext")
 	}
 	kinds, states := bind(s, s.kinds, "text[]"), bind(s, s.states, "text[]")
-	limit, offset := bind(s, s.page.Fetch(), "bigint"), bind(s, s.page.Offset(), "bigint")
+	limit, offset := bind(s, s.page.QueryLimit(), "bigint"), bind(s, s.page.Offset(), "bigint")
 	var found matches
 	err := database.NewRaw(`
 		WITH list AS (
@@ -69,7 +69,7 @@ func (s *statement) readCounted(ctx context.Context, database *db.DB, from count
 	if err != nil {
 		return Result{}, err
 	}
-	return Result{IDs: paging.Cut(found.IDs, s.page), Open: Count{N: found.Open}, Closed: Count{N: found.Closed}}, nil
+	return Result{IDs: paging.NewList(found.IDs, s.page), Open: Count{N: found.Open}, Closed: Count{N: found.Closed}}, nil
 }
 
 // Plain is the most common list: the first page of one repository's issues, filtered only by kind and state.
@@ -88,7 +88,7 @@ func AsPlain(scope Scope, q query.Query, page paging.Page) (Plain, bool) {
 		return Plain{}, false
 	}
 	repo := hideFromPlanner(bind(s, scope.repo.ID, "bigint"))
-	first := s.orderBy("i."+s.sortColumn(), "i.id") + ` LIMIT ` + hideFromPlanner(bind(s, page.Fetch(), "bigint"))
+	first := s.orderBy("i."+s.sortColumn(), "i.id") + ` LIMIT ` + hideFromPlanner(bind(s, page.QueryLimit(), "bigint"))
 	var parts []string
 	for _, kind := range s.kinds {
 		for _, state := range s.states { // kinds and states are constants, so they are safe to put in SQL

@@ -53,7 +53,7 @@ func (s *statement) filter(ctx context.Context, database *db.DB) (Result, error)
 	var found matches
 	sql := s.pageAndCounts(conditions, few)
 	err := database.NewRaw(sql, s.args...).Scan(ctx, &found)
-	return Result{IDs: paging.Cut(found.IDs, s.page), Open: capped(found.Open), Closed: capped(found.Closed)}, err
+	return Result{IDs: paging.NewList(found.IDs, s.page), Open: capped(found.Open), Closed: capped(found.Closed)}, err
 }
 
 // pageAndCounts returns the SQL for one page of ids and both counts. If there are few matches, it materializes them once.
@@ -69,7 +69,7 @@ func (s *statement) pageAndCounts(conditions []string, few bool) string {
 	found := `SELECT i.id, i.state, i.` + s.sortColumn() + ` AS key FROM issues i WHERE ` + strings.Join(conditions, " AND ")
 	return `WITH found AS ` + materialized + ` (` + found + `)
 		SELECT ARRAY(SELECT id FROM ` + s.candidates(found) + s.orderBy("key", "id") + `
-			LIMIT ` + bind(s, s.page.Fetch(), "bigint") + ` OFFSET ` + bind(s, s.page.Offset(), "bigint") + `) AS ids,
+			LIMIT ` + bind(s, s.page.QueryLimit(), "bigint") + ` OFFSET ` + bind(s, s.page.Offset(), "bigint") + `) AS ids,
 		` + count(query.Open) + ` AS open, ` + count(query.Closed) + ` AS closed`
 }
 
@@ -84,7 +84,7 @@ func (s *statement) candidates(found string) string {
 	return `(SELECT repo_id FROM repo_issue_counter WHERE repo_id` + s.inScope() + `) part,
 		unnest(` + bind(s, s.kinds, "text[]") + `) part_kind, unnest(` + bind(s, s.states, "text[]") + `) part_state,
 		LATERAL (` + found + ` AND i.repo_id = part.repo_id AND i.kind = part_kind AND i.state = part_state` +
-		s.orderBy("key", "id") + ` LIMIT ` + bind(s, s.page.Fetch()+s.page.Offset(), "bigint") + `) item`
+		s.orderBy("key", "id") + ` LIMIT ` + bind(s, s.page.QueryLimit()+s.page.Offset(), "bigint") + `) item`
 }
 
 // findRarePhrase reports whether the phrase is rare. If it is, ids holds all issues that contain it.

@@ -71,7 +71,7 @@ func checkPeople(ctx context.Context, database *db.DB, typed []string) error {
 	}
 	var unknown []string
 	err := database.NewRaw(`SELECT typed::text FROM unnest(?::citext[]) typed
-		WHERE NOT EXISTS (SELECT FROM users WHERE id = `+access.PrincipalNamed("typed")+`)`, pgdialect.Array(logins)).Scan(ctx, &unknown)
+		WHERE NOT EXISTS (SELECT FROM users WHERE id = `+access.PrincipalIDByName("typed")+`)`, pgdialect.Array(logins)).Scan(ctx, &unknown)
 	if err != nil || len(unknown) == 0 {
 		return err
 	}

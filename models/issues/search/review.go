@@ -35,6 +35,6 @@ func reviewCondition(standing string) string {
 				FROM pull_reviews WHERE issue_id = pr.issue_id AND author_id IS DISTINCT FROM i.author_id AND verdict <> 'commented'
 				ORDER BY author_id, created_at DESC, id DESC) latest
 			JOIN users reviewer ON reviewer.id = latest.author_id AND reviewer.suspended_at IS NULL AND reviewer.deleted_at IS NULL
-			WHERE NOT dismissed AND ` + access.RoleOf("pr.base_repo_id", "reviewer.id") + ` >= 'write') verdicts
+			WHERE NOT dismissed AND ` + access.GrantedRole("pr.base_repo_id", "reviewer.id") + ` >= 'write') verdicts
 		WHERE pr.issue_id = i.id AND ` + decided + `)`
 }

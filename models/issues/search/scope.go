@@ -54,10 +54,10 @@ func (s *statement) placeCondition(key query.Key, value string) string {
 		return "(r.owner_id = " + bind(s, s.scope.actor.ID(), "bigint") + ")"
 	}
 	if key == query.Org {
-		return "(r.owner_id = " + access.PrincipalNamed(bind(s, value, "citext")) + ")"
+		return "(r.owner_id = " + access.PrincipalIDByName(bind(s, value, "citext")) + ")"
 	}
 	owner, name, _ := strings.Cut(value, "/")
-	named := "owner_id = " + access.PrincipalNamed(bind(s, owner, "citext")) + " AND name = " + bind(s, name, "citext")
+	named := "owner_id = " + access.PrincipalIDByName(bind(s, owner, "citext")) + " AND name = " + bind(s, name, "citext")
 	return "(r.id = coalesce((SELECT id FROM repos WHERE " + named + " AND deleted_at IS NULL), " +
 		"(SELECT repo_id FROM repo_redirects WHERE " + named + ")))"
 }

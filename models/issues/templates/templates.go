@@ -81,13 +81,13 @@ func (s *Service) withValidDefaults(ctx context.Context, repo access.Repo, templ
 	wanted, logins := template.Labels, template.Assignees
 	template.Labels, template.Assignees = nil, nil
 	for _, name := range wanted {
-		if label, ok := labels.Named(all, name); ok {
+		if label, ok := labels.FindByName(all, name); ok {
 			template.Labels = append(template.Labels, label.Name)
 		}
 	}
 	if len(logins) > 0 {
 		err = s.p.DB.NewRaw(`SELECT login FROM users u WHERE login IN (?) AND ? ORDER BY login`,
-			bun.List(logins), access.Holds(repo.Repo, models.RoleTriage)).Scan(ctx, &template.Assignees)
+			bun.List(logins), access.UserHasRole(repo.Repo, models.RoleTriage)).Scan(ctx, &template.Assignees)
 	}
 	return template, err
 }

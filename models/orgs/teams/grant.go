@@ -52,7 +52,7 @@ func (s *Service) selectGrants(team *Team) *bun.SelectQuery {
 
 // OfRepo lists the teams that have a role on the repository and that the actor may see. It requires admin access.
 func (s *Service) OfRepo(ctx context.Context, repo access.Repo) ([]TeamGrant, error) {
-	if err := repo.NeedRole(models.RoleAdmin); err != nil || repo.OwnerOrgID == 0 {
+	if err := repo.RequireRole(models.RoleAdmin); err != nil || repo.OwnerOrgID == 0 {
 		return nil, err
 	}
 	org, err := access.OrgByID(ctx, s.p.DB, repo.Actor, repo.OwnerOrgID)
@@ -107,7 +107,7 @@ func (s *Service) Revoke(ctx context.Context, team *Team, repo access.Repo) (off
 func (s *Service) changeGrant(ctx context.Context, team *Team, repo access.Repo,
 	fn func(context.Context, *db.Tx) error,
 ) (offboarding.Report, error) {
-	if err := repo.Check(access.Control); err != nil {
+	if err := repo.Check(access.ManageAccessAndData); err != nil {
 		return nil, err
 	}
 	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {

@@ -73,7 +73,7 @@ func resolve(ctx context.Context, q db.Querier, org access.Org, name string) (*T
 
 // List returns the teams that the actor may see, each parent followed by its children.
 func (s *Service) List(ctx context.Context, org access.Org, page paging.Page) (paging.List[Team], error) {
-	if err := org.NeedMember(); err != nil {
+	if err := org.RequireMember(); err != nil {
 		return paging.List[Team]{}, err
 	}
 	query := visible(s.p.DB, org).Apply(withDetails(org)).OrderExpr("coalesce(parent.slug, team.slug), parent.id IS NOT NULL, team.slug")

@@ -25,8 +25,8 @@ const (
 	clientsAtLimit = 16
 )
 
-// Control holds the concurrency limits of one node.
-type Control struct {
+// Controller holds the concurrency limits of one node.
+type Controller struct {
 	open      *Pool // requests and commands in any state, including those waiting for their client
 	streams   *Pool // event streams of open pages
 	sessions  *Pool // SSH sessions, each of which can buffer 2 MiB of input
@@ -41,21 +41,21 @@ type Control struct {
 	answerBytes int
 }
 
-func New(limits models.Limits) *Control {
+func New(limits models.Limits) *Controller {
 	open := limits.OpenRequests
-	return &Control{
+	return &Controller{
 		// A request that waits for this pool still counts as an idle connection, so IdleConnections limits the queue.
 		open: NewPool("requests", costlyWait,
-			Lane{Limit: "OPEN_REQUESTS", Slots: open * clientsAtLimit, Share: open},
-			Lane{Limit: "OPEN_REQUESTS", Slots: open * 2, Share: open, Reserve: open}),
+			Capacity{Setting: "OPEN_REQUESTS", Slots: open * clientsAtLimit, PerClient: open},
+			Capacity{Setting: "OPEN_REQUESTS", Slots: open * 2, PerClient: open, Reserve: open}),
 		streams: NewPool("open pages", 0,
-			Lane{Limit: "OPEN_REQUESTS", Slots: open * clientsAtLimit, Share: open},
-			Lane{Limit: "OPEN_REQUESTS", Slots: open * 4, Share: open}),
-		sessions: NewPool("SSH commands", requestWait, Lane{Slots: 2048, Share: 32}, Lane{Slots: 8, Share: 4}),
+			Capacity{Setting: "OPEN_REQUESTS", Slots: open * clientsAtLimit, PerClient: open},
+			Capacity{Setting: "OPEN_REQUESTS", Slots: open * 4, PerClient: open}),
+		sessions: NewPool("SSH commands", requestWait, Capacity{Slots: 2048, PerClient: 32}, Capacity{Slots: 8, PerClient: 4}),
 		working: NewPool("requests", requestWait,
 			halfPerClient("REQUESTS", limits.Requests), halfPerClient("ANONYMOUS_REQUESTS", limits.AnonymousRequests)),
-		large: NewPool("large answers", memoryWait, Lane{Slots: 24, Share: 8}, Lane{Slots: 8, Share: 4}),
-		huge:  NewPool("very large answers", memoryWait, Lane{Slots: 2, Share: 1}, Lane{Slots: 1, Share: 1}),
+		large: NewPool("large answers", memoryWait, Capacity{Slots: 24, PerClient: 8}, Capacity{Slots: 8, PerClient: 4}),
+		huge:  NewPool("very large answers", memoryWait, Capacity{Slots: 2, PerClient: 1}, Capacity{Slots: 1, PerClient: 1}),
 		git: NewPool("pushes and fetches", seconds(limits.GitQueueSeconds),
 			halfPerClient("GIT_PROCESSES", limits.GitProcesses), allPerClient("ANONYMOUS_GIT_PROCESSES", limits.AnonymousGitProcesses)),
 		costly: timedPool{
@@ -76,34 +76,34 @@ func New(limits models.Limits) *Control {
 }
 
 // halfPerClient returns a capacity of which one client may hold half.
-func halfPerClient(limit string, slots int) Lane {
-	return Lane{Limit: limit, Slots: slots, Share: (slots + 1) / 2}
+func halfPerClient(limit string, slots int) Capacity {
+	return Capacity{Setting: limit, Slots: slots, PerClient: (slots + 1) / 2}
 }
 
 // allPerClient returns a capacity of which one client may hold every slot.
-func allPerClient(limit string, slots int) Lane {
-	return Lane{Limit: limit, Slots: slots, Share: slots}
+func allPerClient(limit string, slots int) Capacity {
+	return Capacity{Setting: limit, Slots: slots, PerClient: slots}
 }
 
 func seconds(count int) time.Duration { return time.Duration(count) * time.Second }
 
 // Costly runs an expensive read, such as a blame or a search, under the concurrency limit and timeout for such reads.
-func (c *Control) Costly(ctx context.Context, actor Caller, work func(context.Context) error) error {
+func (c *Controller) Costly(ctx context.Context, actor Caller, work func(context.Context) error) error {
 	return c.costly.run(ctx, actor, work)
 }
 
 // Download runs work that sends an archive or a large file, under the concurrency limit and timeout for downloads.
-func (c *Control) Download(ctx context.Context, actor Caller, work func(context.Context) error) error {
+func (c *Controller) Download(ctx context.Context, actor Caller, work func(context.Context) error) error {
 	return c.downloads.run(ctx, actor, work)
 }
 
-// GitProcess waits for a slot to run git for one of the actor's pushes or fetches.
-func (c *Control) GitProcess(ctx context.Context, actor Caller) (release func(), err error) {
+// AcquireGitProcess waits for a slot to run git for one of the actor's pushes or fetches.
+func (c *Controller) AcquireGitProcess(ctx context.Context, actor Caller) (release func(), err error) {
 	return c.git.Acquire(ctx, clientOf(ctx, actor))
 }
 
-// Session waits for a slot for another SSH session of the client.
-func (c *Control) Session(ctx context.Context, client Client) (release func(), err error) {
+// AcquireSession waits for a slot for another SSH session of the client.
+func (c *Controller) AcquireSession(ctx context.Context, client Client) (release func(), err error) {
 	return c.sessions.Acquire(ctx, client)
 }
 
@@ -130,7 +130,7 @@ func (p timedPool) run(ctx context.Context, actor Caller, work func(context.Cont
 	if client.anonymous() {
 		limit = p.anonymous
 	}
-	defer Pause(ctx)()
+	defer YieldWorkSlot(ctx)()
 	release, err := p.Acquire(ctx, client)
 	if err != nil {
 		return err

@@ -30,8 +30,8 @@ func KeyOwner(key *models.SSHKey) Client {
 	return Client{userID: key.UserID}
 }
 
-// Visitor returns the client of an anonymous request from an IP address.
-func Visitor(address string) Client { return Client{address: rate.Origin(address)} }
+// Anonymous returns the client of an anonymous request from an IP address.
+func Anonymous(address string) Client { return Client{address: rate.AddressKey(address)} }
 
 // clientOf returns the actor's client. If the actor is anonymous, it uses the IP address of the request in ctx.
 func clientOf(ctx context.Context, actor Caller) Client {

@@ -85,5 +85,5 @@ func (c *IdleConnections) remove(origin string, conn net.Conn) {
 
 func originOf(conn net.Conn) string {
 	host, _, _ := net.SplitHostPort(conn.RemoteAddr().String())
-	return rate.Origin(host)
+	return rate.AddressKey(host)
 }

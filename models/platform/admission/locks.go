@@ -18,12 +18,12 @@ const (
 
 // ChangeIssues runs a transaction that will lock the repository's issues. While a long transaction holds that
 // lock, most of the others queue here, in memory, instead of each occupying a database connection.
-func (c *Control) ChangeIssues(ctx context.Context, database *db.DB, repoID int64, actor Caller,
+func (c *Controller) ChangeIssues(ctx context.Context, database *db.DB, repoID int64, actor Caller,
 	change func(context.Context, *db.Tx) error) error {
 	queue := c.issues.join(repoID)
 	defer c.issues.leave(repoID)
 	// The queue already limits these transactions, so free the work slot for requests to other repositories.
-	defer Pause(ctx)()
+	defer YieldWorkSlot(ctx)()
 	release, err := queue.Acquire(ctx, clientOf(ctx, actor))
 	if err != nil {
 		return err

@@ -16,7 +16,7 @@ const (
 )
 
 // Charge adds to the bytes that the request holds until it ends. It waits for a memory slot if needed, and fails over the limit.
-func (r *Ticket) Charge(ctx context.Context, bytes int) error {
+func (r *Request) Charge(ctx context.Context, bytes int) error {
 	r.mu.Lock()
 	if !r.started || r.closed {
 		r.mu.Unlock()
@@ -48,14 +48,14 @@ func (r *Ticket) Charge(ctx context.Context, bytes int) error {
 
 // Committed records that the request has changed data. From then on it gets a large slot without waiting, because
 // a wait could time out and tell the client to retry a request that already took effect.
-func (r *Ticket) Committed() {
+func (r *Request) Committed() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.committed = true
 }
 
-// Receive calls read, which reads up to size bytes from the client into memory, without holding a work slot. Then it acquires one.
-func Receive(ctx context.Context, size int, read func() error) error {
+// ReadInput calls read, which reads up to size bytes from the client into memory, without holding a work slot. Then it acquires one.
+func ReadInput(ctx context.Context, size int, read func() error) error {
 	if r := requestFrom(ctx); r != nil {
 		if err := r.awaitInput(ctx, size); err != nil {
 			return err
@@ -64,11 +64,11 @@ func Receive(ctx context.Context, size int, read func() error) error {
 	if err := read(); err != nil {
 		return err
 	}
-	return Work(ctx)
+	return AcquireWorkSlot(ctx)
 }
 
 // awaitInput releases the work slot, and acquires a large slot if size bytes of input need one.
-func (r *Ticket) awaitInput(ctx context.Context, size int) error {
+func (r *Request) awaitInput(ctx context.Context, size int) error {
 	r.release(&r.working)
 	if size <= smallBytes {
 		return nil
@@ -76,14 +76,14 @@ func (r *Ticket) awaitInput(ctx context.Context, size int) error {
 	return r.acquire(ctx, r.control.large, &r.large)
 }
 
-// Input is ReadInput for a stream of unknown length: the returned reader releases the work slot, and acquires one again at EOF.
-func (r *Ticket) Input(ctx context.Context, source io.Reader) io.Reader {
+// WrapInput is ReadInput for a stream of unknown length: the returned reader releases the work slot, and acquires one again at EOF.
+func (r *Request) WrapInput(ctx context.Context, source io.Reader) io.Reader {
 	return &input{ctx: ctx, request: r, source: source}
 }
 
 type input struct {
 	ctx     context.Context
-	request *Ticket
+	request *Request
 	source  io.Reader
 	size    int
 }
@@ -95,7 +95,7 @@ func (in *input) Read(p []byte) (int, error) {
 	n, err := in.source.Read(p)
 	in.size += n
 	if err == io.EOF {
-		if refusal := Work(in.ctx); refusal != nil {
+		if refusal := AcquireWorkSlot(in.ctx); refusal != nil {
 			return n, refusal
 		}
 	}

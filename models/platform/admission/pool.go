@@ -12,12 +12,12 @@ import (
 // retryAfter is the delay that a refused client is told to wait.
 const retryAfter = 3 * time.Second
 
-// Lane is a pool's concurrency limit for one kind of client: signed in or anonymous.
-type Lane struct {
-	Limit   string // the name of the setting, for error messages; empty if there is none
-	Slots   int
-	Share   int // the most slots that one client may hold
-	Reserve int // extra slots, available only to clients that hold fewer than four
+// Capacity is a pool's concurrency limit for one kind of client: signed in or anonymous.
+type Capacity struct {
+	Setting   string // the name of the setting, for error messages; empty if there is none
+	Slots     int
+	PerClient int // the most slots that one client may hold
+	Reserve   int // extra slots, available only to clients that hold fewer than four
 }
 
 // Pool is a fair semaphore for one kind of work. A free slot goes to the waiting client that holds the fewest, so
@@ -31,7 +31,7 @@ type Pool struct {
 }
 
 type slotGroup struct {
-	Lane
+	Capacity
 
 	used    int
 	held    map[Client]int
@@ -44,11 +44,11 @@ type waiter struct {
 }
 
 // NewPool returns a pool whose Acquire fails with a rate limit error if no slot becomes free within wait.
-func NewPool(what string, wait time.Duration, members, anonymous Lane) *Pool {
+func NewPool(what string, wait time.Duration, members, anonymous Capacity) *Pool {
 	return &Pool{
 		what: what, wait: wait,
-		members:   slotGroup{Lane: members, held: map[Client]int{}},
-		anonymous: slotGroup{Lane: anonymous, held: map[Client]int{}},
+		members:   slotGroup{Capacity: members, held: map[Client]int{}},
+		anonymous: slotGroup{Capacity: anonymous, held: map[Client]int{}},
 	}
 }
 
@@ -84,13 +84,13 @@ func (p *Pool) Acquire(ctx context.Context, client Client) (release func(), err 
 	return nil, p.busyError(l, client)
 }
 
-// Enter is Acquire for the client of the request in ctx. The request gives up its work slot until it calls leave.
-func (p *Pool) Enter(ctx context.Context) (leave func(), err error) {
+// AcquireForRequest is Acquire for the client of the request in ctx. The request gives up its work slot until it calls leave.
+func (p *Pool) AcquireForRequest(ctx context.Context) (leave func(), err error) {
 	var client Client
 	if r := requestFrom(ctx); r != nil {
 		client = r.currentClient()
 	}
-	resume := Pause(ctx)
+	resume := YieldWorkSlot(ctx)
 	release, err := p.Acquire(ctx, client)
 	if err != nil {
 		return nil, err
@@ -141,7 +141,7 @@ func (p *Pool) release(l *slotGroup, client Client) {
 func (l *slotGroup) canTake(client Client) bool {
 	const few = 4
 	held := l.held[client]
-	return held < l.Share && (l.used < l.Slots || held < few && l.used < l.Slots+l.Reserve)
+	return held < l.PerClient && (l.used < l.Slots || held < few && l.used < l.Slots+l.Reserve)
 }
 
 func (l *slotGroup) take(client Client) {
@@ -151,12 +151,12 @@ func (l *slotGroup) take(client Client) {
 
 func (p *Pool) busyError(l *slotGroup, client Client) error {
 	var setting string
-	if l.Limit != "" {
-		setting = " (" + l.Limit + ")"
+	if l.Setting != "" {
+		setting = " (" + l.Setting + ")"
 	}
 	if l.used < l.Slots {
 		return models.RateLimited(retryAfter, "The server is busy with your other %s: %d at once is one client's share of its limit%s. Try again in a moment.%s",
-			p.what, l.Share, setting, client.signInHint())
+			p.what, l.PerClient, setting, client.signInHint())
 	}
 	return models.RateLimited(retryAfter, "The server is busy with other %s: it serves %d at once, which is its limit%s. Try again in a moment.%s",
 		p.what, l.Slots, setting, client.signInHint())

@@ -19,7 +19,7 @@ func TestAPoolKeepsItsLimitsAndWastesNoSlot(t *testing.T) {
 	clients := []Client{{userID: 1}, {userID: 2}, {repoID: 1}, {address: "a"}, {address: "b"}}
 	rapid.Check(t, func(t *rapid.T) {
 		rapid.SyncTest(t, func(t *rapid.T) {
-			pool := NewPool("things", time.Hour, Lane{Slots: 3, Share: 2}, Lane{Slots: 2, Share: 1})
+			pool := NewPool("things", time.Hour, Capacity{Slots: 3, PerClient: 2}, Capacity{Slots: 2, PerClient: 1})
 			var leavers []context.CancelFunc
 			for range rapid.IntRange(1, 60).Draw(t, "steps") {
 				if len(leavers) > 0 && rapid.IntRange(0, 2).Draw(t, "action") == 0 {
@@ -56,12 +56,12 @@ func occupy(pool *Pool, client Client) (leave context.CancelFunc) {
 
 func checkLane(t *rapid.T, l *slotGroup) {
 	for client, held := range l.held {
-		if held > l.Share || l.used > l.Slots {
-			t.Fatalf("%v holds %d of %d slots in use, in %+v", client, held, l.used, l.Lane)
+		if held > l.PerClient || l.used > l.Slots {
+			t.Fatalf("%v holds %d of %d slots in use, in %+v", client, held, l.used, l.Capacity)
 		}
 	}
 	for _, w := range l.waiting {
-		if l.used < l.Slots && l.held[w.client] < l.Share {
+		if l.used < l.Slots && l.held[w.client] < l.PerClient {
 			t.Fatalf("%v waits beside a free slot", w.client)
 		}
 	}
@@ -69,7 +69,7 @@ func checkLane(t *rapid.T, l *slotGroup) {
 
 func TestAFreeSlotGoesToTheClientThatHoldsFewest(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		pool := NewPool("things", time.Minute, Lane{Limit: "THINGS", Slots: 2, Share: 2}, Lane{})
+		pool := NewPool("things", time.Minute, Capacity{Setting: "THINGS", Slots: 2, PerClient: 2}, Capacity{})
 		greedy, modest := Client{userID: 1}, Client{userID: 2}
 		var leavers []context.CancelFunc
 		for _, client := range []Client{greedy, greedy, greedy, modest} {
@@ -90,10 +90,10 @@ func TestAFreeSlotGoesToTheClientThatHoldsFewest(t *testing.T) {
 }
 
 func TestSpareSlotsAreForNewcomers(t *testing.T) {
-	pool := NewPool("things", 0, Lane{}, Lane{Slots: 16, Share: 10, Reserve: 5})
+	pool := NewPool("things", 0, Capacity{}, Capacity{Slots: 16, PerClient: 10, Reserve: 5})
 	granted := func(address string) (count int) {
 		for range 20 {
-			if _, err := pool.Acquire(t.Context(), Visitor(address)); err == nil {
+			if _, err := pool.Acquire(t.Context(), Anonymous(address)); err == nil {
 				count++
 			}
 		}

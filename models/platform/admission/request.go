@@ -7,12 +7,12 @@ import (
 	"forge/models/platform/meter"
 )
 
-// Ticket tracks the slots that one HTTP request or SSH command holds. It is stored in the context.
+// Request tracks the slots that one HTTP request or SSH command holds. It is stored in the context.
 //
 // A request holds a work slot only while the server is processing it. It releases that slot whenever it waits for
 // its client or for another pool, so a slow client or a long queue does not block other requests.
-type Ticket struct {
-	control *Control
+type Request struct {
+	control *Controller
 	address string
 
 	mu        sync.Mutex
@@ -30,15 +30,15 @@ type Ticket struct {
 
 type requestKey struct{}
 
-// NewTicket starts tracking a request from an IP address. It holds no slot until Admit. The caller must close it.
-func (c *Control) NewTicket(ctx context.Context, address string) (context.Context, *Ticket) {
-	r := &Ticket{control: c, address: address, client: Visitor(address)}
+// StartRequest starts tracking a request from an IP address. It holds no slot until Admit. The caller must close it.
+func (c *Controller) StartRequest(ctx context.Context, address string) (context.Context, *Request) {
+	r := &Request{control: c, address: address, client: Anonymous(address)}
 	return meter.With(context.WithValue(ctx, requestKey{}, r), r), r
 }
 
 // requestFrom returns the request in ctx, or nil if there is none, as in a job.
-func requestFrom(ctx context.Context) *Ticket {
-	r, _ := ctx.Value(requestKey{}).(*Ticket)
+func requestFrom(ctx context.Context) *Request {
+	r, _ := ctx.Value(requestKey{}).(*Request)
 	return r
 }
 
@@ -73,8 +73,8 @@ func BecomeStream(ctx context.Context) error {
 	return r.acquire(ctx, r.control.streams, &r.open)
 }
 
-// Work waits for a work slot, unless the request already holds one.
-func Work(ctx context.Context) error {
+// AcquireWorkSlot waits for a work slot, unless the request already holds one.
+func AcquireWorkSlot(ctx context.Context) error {
 	r := requestFrom(ctx)
 	if r == nil {
 		return nil
@@ -89,21 +89,21 @@ func Work(ctx context.Context) error {
 	return r.acquire(ctx, r.control.working, &r.working)
 }
 
-// Pause releases the request's work slot while it waits for something else. resume acquires one again.
-func Pause(ctx context.Context) (resume func()) {
+// YieldWorkSlot releases the request's work slot while it waits for something else. resume acquires one again.
+func YieldWorkSlot(ctx context.Context) (resume func()) {
 	r := requestFrom(ctx)
 	if r == nil || !r.release(&r.working) {
 		return func() {}
 	}
 	// The request may already have changed data, so it continues even if it gets no slot.
-	return func() { _ = Work(ctx) }
+	return func() { _ = AcquireWorkSlot(ctx) }
 }
 
-// Answering releases the work slot. Call it once the request is only waiting for its client to read the response.
-func (r *Ticket) Answering() { r.release(&r.working) }
+// ReleaseWorkSlot releases the work slot. Call it once the request is only waiting for its client to read the response.
+func (r *Request) ReleaseWorkSlot() { r.release(&r.working) }
 
 // Close releases every slot.
-func (r *Ticket) Close() {
+func (r *Request) Close() {
 	r.mu.Lock()
 	r.closed = true
 	r.mu.Unlock()
@@ -112,14 +112,14 @@ func (r *Ticket) Close() {
 	}
 }
 
-func (r *Ticket) currentClient() Client {
+func (r *Request) currentClient() Client {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.client
 }
 
 // acquire acquires a slot from pool and stores its release function in slot, unless that is already set. It is safe for concurrent use.
-func (r *Ticket) acquire(ctx context.Context, pool *Pool, slot *func()) error {
+func (r *Request) acquire(ctx context.Context, pool *Pool, slot *func()) error {
 	r.mu.Lock()
 	needed, client := *slot == nil && !r.closed, r.client
 	r.mu.Unlock()
@@ -141,7 +141,7 @@ func (r *Ticket) acquire(ctx context.Context, pool *Pool, slot *func()) error {
 }
 
 // release releases one of the request's slots, and reports whether it was held.
-func (r *Ticket) release(slot *func()) bool {
+func (r *Request) release(slot *func()) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if *slot == nil {

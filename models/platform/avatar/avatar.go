@@ -31,7 +31,7 @@ type Store struct {
 }
 
 func NewStore(blobs *blobs.Store, limits models.Limits, log *slog.Logger) *Store {
-	one := admission.Lane{Slots: 1, Share: 1}
+	one := admission.Capacity{Slots: 1, PerClient: 1}
 	return &Store{blobs: blobs, limits: limits, log: log, decoding: admission.NewPool("pictures", time.Minute, one, one)}
 }
 
@@ -47,7 +47,7 @@ func (s *Store) Put(ctx context.Context, owner string, id int64, upload io.Reade
 	if err := checkHeader(file, s.limits.AvatarPixels); err != nil {
 		return "", err
 	}
-	leave, err := s.decoding.Enter(ctx)
+	leave, err := s.decoding.AcquireForRequest(ctx)
 	if err != nil {
 		return "", err
 	}

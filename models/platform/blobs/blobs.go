@@ -41,9 +41,11 @@ type Store struct {
 // noRemovalLock is the beginRemoval of a newly opened store.
 func noRemovalLock() (end func(), err error) { return func() {}, nil }
 
-// Guarded returns a store that calls begin before each deletion and fails if begin does. A backup uses this lock
+// WithRemovalLock returns a store that calls begin before each deletion and fails if begin does. A backup uses this lock
 // to stop the deletion of blobs that its rows refer to.
-func (s *Store) Guarded(begin func() (end func(), err error)) *Store { return &Store{s.backend, begin} }
+func (s *Store) WithRemovalLock(begin func() (end func(), err error)) *Store {
+	return &Store{s.backend, begin}
+}
 
 // Put stores all of content durably, or nothing if reading it fails. It returns the size.
 func (s *Store) Put(ctx context.Context, key string, content io.Reader) (int64, error) {
@@ -69,8 +71,8 @@ func (s *Store) Walk(ctx context.Context, each func(Info) error) error {
 	})
 }
 
-// Retract is Delete without the removal lock. Use it only for a blob that no row has ever referred to, which no backup needs.
-func (s *Store) Retract(ctx context.Context, key string) error {
+// DeleteUnreferenced is Delete without the removal lock. Use it only for a blob that no row has ever referred to, which no backup needs.
+func (s *Store) DeleteUnreferenced(ctx context.Context, key string) error {
 	if err := s.backend.Delete(ctx, key); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
@@ -84,7 +86,7 @@ func (s *Store) Delete(ctx context.Context, key string) error {
 		return err
 	}
 	defer end()
-	return s.Retract(ctx, key)
+	return s.DeleteUnreferenced(ctx, key)
 }
 
 // DeleteAll removes every blob whose key starts with prefix, including unfinished uploads left by a crash.
@@ -94,7 +96,7 @@ func (s *Store) DeleteAll(ctx context.Context, prefix string) error {
 		return err
 	}
 	defer end()
-	return s.backend.List(ctx, prefix, func(blob Info) error { return s.Retract(ctx, blob.Key) })
+	return s.backend.List(ctx, prefix, func(blob Info) error { return s.DeleteUnreferenced(ctx, blob.Key) })
 }
 
 // Checksum reads a whole blob, and returns its SHA-256 and its size.

@@ -57,7 +57,7 @@ func TestFolderAndBucketBehaveAlike(t *testing.T) {
 			fixture.Refused(t, fixture.Err(store.Open(ctx, "repos/2/a")), models.CodeNotFound, "not found")
 
 			held := errors.New("held")
-			guarded := store.Guarded(func() (func(), error) { return nil, held })
+			guarded := store.WithRemovalLock(func() (func(), error) { return nil, held })
 			fixture.Equal(t, []error{guarded.Delete(ctx, "empty"), guarded.DeleteAll(ctx, "repos/")}, []error{held, held})
 			fixture.Equal(t, keys(t, store), []string{"empty", "repos/1/a", "repos/1/b", "repos/10/a"})
 

@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// FirstOutside returns a commit that is reachable from commits but not from tips, or "" if there is none. quarantine may be empty.
-func (r *Repo) FirstOutside(ctx context.Context, quarantine string, commits, tips []ID) (ID, error) {
+// FirstUnreachable returns a commit that is reachable from commits but not from tips, or "" if there is none. quarantine may be empty.
+func (r *Repo) FirstUnreachable(ctx context.Context, quarantine string, commits, tips []ID) (ID, error) {
 	list := r.command("rev-list", "--max-count=1", "--stdin").withQuarantine(quarantine)
 	output, err := list.output(ctx, strings.NewReader(lines(commits)+excludeLines(tips)))
 	return ID(strings.TrimSpace(string(output))), err
@@ -14,11 +14,11 @@ func (r *Repo) FirstOutside(ctx context.Context, quarantine string, commits, tip
 
 // Contains reports whether commit is tip or one of its ancestors. NoID contains nothing.
 func (r *Repo) Contains(ctx context.Context, tip, commit ID) (bool, error) {
-	return r.ContainsPushed(ctx, "", tip, commit)
+	return r.ContainsInQuarantine(ctx, "", tip, commit)
 }
 
-// ContainsPushed is Contains for a tip that may still be in a push's quarantine folder.
-func (r *Repo) ContainsPushed(ctx context.Context, quarantine string, tip, commit ID) (bool, error) {
+// ContainsInQuarantine is Contains for a tip that may still be in a push's quarantine folder.
+func (r *Repo) ContainsInQuarantine(ctx context.Context, quarantine string, tip, commit ID) (bool, error) {
 	if tip == NoID || tip == commit {
 		return tip != NoID, nil
 	}

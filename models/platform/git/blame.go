@@ -8,8 +8,8 @@ import (
 	"strings"
 )
 
-// Blamed is a range of consecutive lines that the same commit last changed.
-type Blamed struct {
+// BlameRange is a range of consecutive lines that the same commit last changed.
+type BlameRange struct {
 	Commit ID
 	Line   int // the first line, counted from 1
 	Lines  int
@@ -19,8 +19,8 @@ type Blamed struct {
 }
 
 // Blame runs git blame on a file, and returns the ranges in line order.
-func (r *Repo) Blame(ctx context.Context, commit ID, path string) ([]Blamed, error) {
-	var runs []Blamed
+func (r *Repo) Blame(ctx context.Context, commit ID, path string) ([]BlameRange, error) {
+	var runs []BlameRange
 	starts := true
 	blame := r.command("blame", "--incremental", "--no-textconv").objectsAndPaths([]ID{commit}, path)
 	err := blame.eachField(ctx, '\n', func(line string) error {
@@ -29,7 +29,7 @@ func (r *Repo) Blame(ctx context.Context, commit ID, path string) ([]Blamed, err
 		case starts && len(numbers) == 3:
 			first, _ := strconv.Atoi(numbers[1])
 			lines, _ := strconv.Atoi(numbers[2])
-			runs = append(runs, Blamed{Commit: ID(key), Line: first, Lines: lines})
+			runs = append(runs, BlameRange{Commit: ID(key), Line: first, Lines: lines})
 		case key == "previous" && len(runs) > 0:
 			id, path, _ := strings.Cut(value, " ")
 			runs[len(runs)-1].Before, runs[len(runs)-1].BeforePath = ID(id), unquote(path)
@@ -37,7 +37,7 @@ func (r *Repo) Blame(ctx context.Context, commit ID, path string) ([]Blamed, err
 		starts = key == "filename"
 		return nil
 	})
-	slices.SortFunc(runs, func(a, b Blamed) int { return cmp.Compare(a.Line, b.Line) })
+	slices.SortFunc(runs, func(a, b BlameRange) int { return cmp.Compare(a.Line, b.Line) })
 	return runs, err
 }
 

@@ -33,7 +33,7 @@ func (r *Repo) Blob(ctx context.Context, id ID, limit int) (start []byte, size i
 		if _, err := io.ReadFull(out, start); err != nil {
 			return err
 		}
-		return ErrEnough
+		return ErrStop
 	})
 }
 

@@ -57,7 +57,7 @@ func (r *Repo) ChangedLines(ctx context.Context, commit *Commit) (LineSet, error
 		}
 		read++
 		if read >= maxChangedLines {
-			return ErrEnough
+			return ErrStop
 		}
 		return nil
 	})

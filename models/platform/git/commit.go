@@ -96,8 +96,8 @@ func signature(parsed object.Signature, charset string) Signature {
 	return Signature{Name: decodeText(parsed.Name, charset), Email: decodeText(parsed.Email, charset), When: when}
 }
 
-// Reachable lists up to limit commits, newest first, that are reachable from tips but not from known. Missing objects are ignored.
-func (r *Repo) Reachable(ctx context.Context, tips, known []ID, limit int) ([]ID, error) {
+// RevList lists up to limit commits, newest first, that are reachable from tips but not from known. Missing objects are ignored.
+func (r *Repo) RevList(ctx context.Context, tips, known []ID, limit int) ([]ID, error) {
 	var input strings.Builder
 	excluded := map[ID]bool{NoID: true}
 	for _, id := range known {

@@ -20,8 +20,8 @@ func (r *Repo) creationMarker() string {
 	return filepath.Join(r.store.creatingDir(), strconv.FormatInt(r.id, 10))
 }
 
-// Vacant reports whether the repository's id has neither a folder nor a creation marker.
-func (r *Repo) Vacant() (bool, error) {
+// IsUnused reports whether the repository's id has neither a folder nor a creation marker.
+func (r *Repo) IsUnused() (bool, error) {
 	for _, name := range []string{r.creationMarker(), r.dir} {
 		if _, err := os.Lstat(name); !errors.Is(err, fs.ErrNotExist) {
 			return false, err

@@ -120,9 +120,9 @@ func readPatches(out *bufio.Reader, statuses []Status, each func(int, string) er
 	}
 }
 
-// Touched calls each for every path that the commits change relative to their first parents, in commit order and
+// ChangedPaths calls each for every path that the commits change relative to their first parents, in commit order and
 // with one process. A rename is reported as a deletion and an addition. each may return ErrStop.
-func (r *Repo) Touched(ctx context.Context, commits []*Commit, each func(commit ID, status Status, path string) error) error {
+func (r *Repo) ChangedPaths(ctx context.Context, commits []*Commit, each func(commit ID, status Status, path string) error) error {
 	var input strings.Builder
 	for _, commit := range commits {
 		input.WriteString(string(commit.ID))

@@ -26,8 +26,8 @@ func (r *Repo) DiskSize() (total int64, err error) {
 	return total, err
 }
 
-// Room returns the bytes available on the store's disk. It fails if no file can be created there.
-func (s *Store) Room() (int64, error) {
+// FreeSpace returns the bytes available on the store's disk. It fails if no file can be created there.
+func (s *Store) FreeSpace() (int64, error) {
 	probe, err := os.CreateTemp(s.tempDir(), "probe-")
 	if err != nil {
 		return 0, err

@@ -42,7 +42,7 @@ func (r *Repo) serveFetch(ctx context.Context, exchange Exchange, cache *packcac
 		return f.serveRequest(ctx, exchange.Version() == "2")
 	}
 	// Send the advertisement by running git with input that requests nothing.
-	if err := f.run(ctx, Whole, strings.NewReader(Packets()), f.out); err != nil {
+	if err := f.run(ctx, FullSession, strings.NewReader(Packets()), f.out); err != nil {
 		return err
 	}
 	if exchange.Version() == "2" {
@@ -98,7 +98,7 @@ func (f *fetch) serveCommands(ctx context.Context) error {
 		case !request.uncacheable && request.has("command=ls-refs"):
 			err = f.run(ctx, Request, bytes.NewReader(request.raw), f.out)
 		default:
-			return f.run(ctx, Whole, f.replay(&request), &sectionSkipper{out: f.out, sections: 1})
+			return f.run(ctx, FullSession, f.replay(&request), &sectionSkipper{out: f.out, sections: 1})
 		}
 		if err != nil {
 			return err
@@ -126,7 +126,7 @@ func (f *fetch) serveWants(ctx context.Context) error {
 	if request.isClone() {
 		return f.clone(ctx, &request, &sectionSkipper{out: f.out, sections: answered})
 	}
-	return f.run(ctx, Whole, f.replay(&request), &sectionSkipper{out: f.out, sections: 1 + answered})
+	return f.run(ctx, FullSession, f.replay(&request), &sectionSkipper{out: f.out, sections: 1 + answered})
 }
 
 func (f *fetch) run(ctx context.Context, mode Mode, in io.Reader, out io.Writer) error {

@@ -28,7 +28,7 @@ func (r *Repo) serveReachable(ctx context.Context, exchange Exchange, cache *pac
 	filter := &requestFilter{
 		in:       bufio.NewReader(exchange.In),
 		version2: exchange.Version() == "2",
-		reached:  func(ids []ID) (map[ID]bool, error) { return r.Reached(ctx, ids, slot.run) },
+		reached:  func(ids []ID) (map[ID]bool, error) { return r.FilterReachable(ctx, ids, slot.run) },
 	}
 	exchange.In = filter
 	err := r.serveFetch(ctx, exchange, cache)

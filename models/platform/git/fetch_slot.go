@@ -15,7 +15,7 @@ func (r *Repo) withSlot(ctx context.Context, exchange Exchange, serve func(*Repo
 	slot := &sharedSlot{admit: r.admit}
 	in := &largeRequest{source: exchange.In, acquire: func() (func(), error) { return slot.acquire(ctx) }}
 	exchange.In = in
-	err := serve(r.Admitting(slot.acquire), exchange, slot)
+	err := serve(r.WithAdmission(slot.acquire), exchange, slot)
 	if refusal := in.end(); refusal != nil {
 		return refusal
 	}

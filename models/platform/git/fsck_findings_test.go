@@ -24,7 +24,7 @@ func TestFindingsAreReadHoweverGitSplitsItsMessages(t *testing.T) {
 			packets, messages = append(packets, "\x02"+messages[:size], "\x01"), messages[size:]
 		}
 		var client bytes.Buffer
-		if err := (Receiving{Findings: findings}).relay(&Store{}, &client, strings.NewReader(Packets(packets...))); err != nil {
+		if err := (ReceiveOptions{Findings: findings}).relay(&Store{}, &client, strings.NewReader(Packets(packets...))); err != nil {
 			t.Fatal(err)
 		}
 		found, err := findings.Await()
@@ -43,7 +43,7 @@ func TestAReportWaitsForTheFlush(t *testing.T) {
 	report := Packets("unpack ok\n", "ok refs/heads/main\n")
 	for _, answer := range []string{report, Packets("\x01" + report)} {
 		var client bytes.Buffer
-		receiving := Receiving{Findings: NewFindings(), BeforeReport: func() error { return errors.New("the disk has failed") }}
+		receiving := ReceiveOptions{Findings: NewFindings(), BeforeReport: func() error { return errors.New("the disk has failed") }}
 		if err := receiving.relay(&Store{}, &client, strings.NewReader(answer)); err == nil || client.Len() > 0 {
 			t.Errorf("the client has heard %q (%v)", client.String(), err)
 		}

@@ -88,9 +88,9 @@ func (r *Repo) commitsAt(ctx context.Context, revisions []string, maxBytes int64
 	return commits, nil
 }
 
-// Changes walks the commits that change a folder, newest first, with one process. It calls each with the folder's
+// FolderLog walks the commits that change a folder, newest first, with one process. It calls each with the folder's
 // entries that the commit added or changed; for a merge, those that differ from every parent. each may return ErrStop.
-func (r *Repo) Changes(ctx context.Context, head ID, folder string, each func(commit ID, changed []Entry) error) error {
+func (r *Repo) FolderLog(ctx context.Context, head ID, folder string, each func(commit ID, changed []Entry) error) error {
 	if folder != "" {
 		folder += "/"
 	}
@@ -171,7 +171,7 @@ func (r *Repo) countDistances(ctx context.Context, base ID, tips []ID, distances
 				return nil
 			}
 		}
-		return ErrEnough
+		return ErrStop
 	})
 }
 

@@ -63,7 +63,7 @@ func (in Incoming) EachSmallBlob(ctx context.Context, limit int, each func(id ID
 		if err := readBatch(); err != nil || !enough {
 			return err
 		}
-		return ErrEnough
+		return ErrStop
 	})
 	if err != nil || len(ids) == 0 {
 		return err

@@ -26,7 +26,7 @@ func NewInspector() *Inspector { return &Inspector{intact: map[SharedFile]bool{}
 
 // Check returns the repository's losses. Pushes continue meanwhile, but it holds the repack lock, so no object file is deleted.
 func (i *Inspector) Check(ctx context.Context, repo *Repo) ([]Loss, error) {
-	release, err := repo.TakeTurn(ctx, "repack")
+	release, err := repo.Lock(ctx, "repack")
 	if err != nil {
 		return nil, err
 	}
@@ -41,7 +41,7 @@ func (i *Inspector) Check(ctx context.Context, repo *Repo) ([]Loss, error) {
 // CopyObjects sends every object file to the Copier, reachable or not, and returns what the copy lacks for refs,
 // which the caller read beforehand. Damaged files are copied too, since parts of them may be recoverable.
 func (i *Inspector) CopyObjects(ctx context.Context, repo *Repo, refs []Ref, to Copier) ([]Loss, error) {
-	release, err := repo.TakeTurn(ctx, "repack")
+	release, err := repo.Lock(ctx, "repack")
 	if err != nil {
 		return nil, err
 	}

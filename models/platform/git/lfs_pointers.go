@@ -31,8 +31,8 @@ func (p LFSPointers) Blobs() (blobs []ID) {
 	return blobs
 }
 
-// Without lists the hashes of the content that loses all its pointers. stays reports whether a pointer blob is kept.
-func (p LFSPointers) Without(stays func(ID) bool) (hashes []string) {
+// Unreferenced lists the hashes of the content that loses all its pointers. stays reports whether a pointer blob is kept.
+func (p LFSPointers) Unreferenced(stays func(ID) bool) (hashes []string) {
 	for hash, blobs := range p {
 		if !slices.ContainsFunc(blobs, stays) {
 			hashes = append(hashes, hash)

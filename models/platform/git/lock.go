@@ -58,8 +58,8 @@ func (l lock) release() {
 	_ = l.file.Close()
 }
 
-// TakeTurn waits for the repository's exclusive lock of that name. The lock applies across nodes, and is released if its holder dies.
-func (r *Repo) TakeTurn(ctx context.Context, name literal) (release func(), err error) {
+// Lock waits for the repository's exclusive lock of that name. The lock applies across nodes, and is released if its holder dies.
+func (r *Repo) Lock(ctx context.Context, name literal) (release func(), err error) {
 	held, err := awaitLock(ctx, r.lockPath(name))
 	return held.release, err
 }
@@ -73,8 +73,8 @@ const (
 	recoveryLock = "recovery.lock"
 )
 
-// ErrHeld reports that a backup is blocking removals. Try again later.
-var ErrHeld = errors.New("a backup is being taken")
+// ErrRemovalsBlocked reports that a backup is blocking removals. Try again later.
+var ErrRemovalsBlocked = errors.New("a backup is being taken")
 
 // ErrInUse reports a conflict between LockShared and LockExclusive.
 var ErrInUse = errors.New("the repositories are in use")
@@ -82,22 +82,22 @@ var ErrInUse = errors.New("the repositories are in use")
 // BeginRemoval takes the shared lock that is required for deleting or replacing stored files that a row may have
 // referred to. It fails with ErrRemovalsBlocked during a backup. Removals do not block each other.
 func (s *Store) BeginRemoval() (end func(), err error) {
-	return s.tryLock(removalLock, syscall.LOCK_SH, ErrHeld)
+	return s.tryLock(removalLock, syscall.LOCK_SH, ErrRemovalsBlocked)
 }
 
-// Hold waits for running removals and any other backup to finish, and then blocks new removals until release.
-func (s *Store) Hold(ctx context.Context) (release func(), err error) {
+// BlockRemovals waits for running removals and any other backup to finish, and then blocks new removals until release.
+func (s *Store) BlockRemovals(ctx context.Context) (release func(), err error) {
 	held, err := awaitLock(ctx, filepath.Join(s.dir, removalLock))
 	return held.release, err
 }
 
-// Share takes the lock that every process using the installation holds.
-func (s *Store) Share() (release func(), err error) {
+// LockShared takes the lock that every process using the installation holds.
+func (s *Store) LockShared() (release func(), err error) {
 	return s.tryLock(servingLock, syscall.LOCK_SH, ErrInUse)
 }
 
-// Own takes the lock for a process that must be the only one using the installation, such as a restore.
-func (s *Store) Own() (release func(), err error) {
+// LockExclusive takes the lock for a process that must be the only one using the installation, such as a restore.
+func (s *Store) LockExclusive() (release func(), err error) {
 	return s.tryLock(servingLock, syscall.LOCK_EX, ErrInUse)
 }
 

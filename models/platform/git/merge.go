@@ -39,7 +39,7 @@ func (r *Repo) MergeTrees(ctx context.Context, ours, theirs ID) (ID, error) {
 		for tree, _ = ParseID(first); err == nil; {
 			var file string
 			if file, err = readField(out, 0); file != "" && len(conflict.Files) < maxConflicts {
-				conflict.Files = append(conflict.Files, Readable(file))
+				conflict.Files = append(conflict.Files, ToUTF8(file))
 			}
 		}
 		return err

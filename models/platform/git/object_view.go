@@ -47,7 +47,7 @@ func (v *objectView) missing(ctx context.Context, refs []Ref) (losses []Loss, er
 	tips := refIDs(refs)
 	slices.Sort(tips)
 	tips = slices.Compact(tips)
-	lacking, err := v.repo.Lacks(ctx, tips)
+	lacking, err := v.repo.MissingObjects(ctx, tips)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +74,7 @@ func (v *objectView) missingAncestors(ctx context.Context, tips []ID) (losses []
 			}
 			losses = append(losses, Loss{What: "the object " + strings.TrimPrefix(line, "?"), Detail: "which its history needs"})
 		}
-		return ErrEnough
+		return ErrStop
 	})
 	// Git 2.39 exits at a missing commit instead of listing it.
 	const gaveUp = 128

@@ -13,7 +13,7 @@ func (r *Repo) PackRefs(ctx context.Context) error {
 	if r.countLooseRefs() == 0 {
 		return nil
 	}
-	release, err := r.TakeTurn(ctx, "repack")
+	release, err := r.Lock(ctx, "repack")
 	if err != nil {
 		return err
 	}

@@ -31,7 +31,7 @@ func (r *Repo) packSurvivors(ctx context.Context, packs []string, unwanted objec
 		err := r.eachPacked(ctx, pack, func(id ID, _ int64) error {
 			affected = unwanted.has(id)
 			if affected {
-				return ErrEnough
+				return ErrStop
 			}
 			return nil
 		})

@@ -23,11 +23,11 @@ func (c *command) withQuarantine(quarantine string) *command {
 	return c
 }
 
-// MayBringBlob reports whether the incoming commits might add a blob under limit bytes for which matches is true.
+// MayAddBlob reports whether the incoming commits might add a blob under limit bytes for which matches is true.
 //
 // It is a fast path that starts no process. It can return false only for a small push whose objects git has unpacked, and
 // whose tips and parents are all in the quarantine or in base. base lists commits that are reachable from branches or tags.
-func (in Incoming) MayBringBlob(base []ID, limit int, matches func(content string) bool) bool {
+func (in Incoming) MayAddBlob(base []ID, limit int, matches func(content string) bool) bool {
 	if in.Quarantine == "" {
 		return true
 	}

@@ -9,12 +9,12 @@ import (
 // WalkLimit runs work, which starts a git process, under a concurrency limit.
 type WalkLimit func(ctx context.Context, work func(context.Context) error) error
 
-// Admitted is the WalkLimit for a caller that already holds a slot. It runs work immediately.
-func Admitted(ctx context.Context, work func(context.Context) error) error { return work(ctx) }
+// NoWalkLimit is the WalkLimit for a caller that already holds a slot. It runs work immediately.
+func NoWalkLimit(ctx context.Context, work func(context.Context) error) error { return work(ctx) }
 
-// Reached returns those of the objects that are reachable from a visible ref. It does not distinguish unreachable
+// FilterReachable returns those of the objects that are reachable from a visible ref. It does not distinguish unreachable
 // objects from missing ones. Results are cached until a ref changes. limit applies only if the history has to be walked.
-func (r *Repo) Reached(ctx context.Context, ids []ID, limit WalkLimit) (map[ID]bool, error) {
+func (r *Repo) FilterReachable(ctx context.Context, ids []ID, limit WalkLimit) (map[ID]bool, error) {
 	if len(ids) == 0 {
 		return nil, nil
 	}
@@ -55,7 +55,7 @@ func (r *Repo) findReachable(ctx context.Context, types map[ID]string, limit Wal
 			found[ID(id)] = true
 		}
 		if len(found) == len(types) {
-			return ErrEnough
+			return ErrStop
 		}
 		return nil
 	}

@@ -167,8 +167,8 @@ func ignoreNoObject(err error) error {
 	return err
 }
 
-// Lacks returns those of ids that the repository does not have.
-func (r *Repo) Lacks(ctx context.Context, ids []ID) (lacking []ID, err error) {
+// MissingObjects returns those of ids that the repository does not have.
+func (r *Repo) MissingObjects(ctx context.Context, ids []ID) (lacking []ID, err error) {
 	if len(ids) == 0 {
 		return nil, nil
 	}

@@ -29,8 +29,8 @@ const (
 	DiskFull
 )
 
-// Receiving configures ReceivePack.
-type Receiving struct {
+// ReceiveOptions configures ReceivePack.
+type ReceiveOptions struct {
 	Socket       *os.File // inherited by the hooks as descriptor 3
 	MaxPackBytes int
 	Findings     *Findings
@@ -69,9 +69,9 @@ func (s *Store) checkHooks() error {
 	return nil
 }
 
-// Blank returns a shared repository that always stays empty. It serves the advertisement for a repository that a
+// EmptyRepo returns a shared repository that always stays empty. It serves the advertisement for a repository that a
 // push is about to create.
-func (s *Store) Blank(ctx context.Context) (*Repo, error) {
+func (s *Store) EmptyRepo(ctx context.Context) (*Repo, error) {
 	blank := &Repo{store: s, dir: filepath.Join(s.dir, "blank.git")}
 	if _, err := os.Stat(blank.dir); err == nil {
 		return blank, nil
@@ -89,7 +89,7 @@ func (r *Repo) AdvertisePush(ctx context.Context, exchange Exchange) error {
 }
 
 // ReceivePack serves a push. The error may be ErrSHA256.
-func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving Receiving) error {
+func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving ReceiveOptions) error {
 	defer receiving.Findings.end(false)
 	if err := w.repo.store.checkHooks(); err != nil {
 		return err

@@ -18,7 +18,7 @@ const (
 
 // pushRelay forwards git's response to a push to the client.
 type pushRelay struct {
-	Receiving
+	ReceiveOptions
 
 	store    *Store
 	encoder  *pktline.Encoder
@@ -28,10 +28,10 @@ type pushRelay struct {
 
 // relay forwards git's output, but holds back its report until the push is on disk. If unpacking failed or the
 // disk is full, it inserts an explanation just before the report.
-func (r Receiving) relay(store *Store, client io.Writer, git io.Reader) error {
+func (r ReceiveOptions) relay(store *Store, client io.Writer, git io.Reader) error {
 	defer r.Findings.end(false)
 	in, out := bufio.NewReader(git), bufio.NewWriter(client)
-	relay := &pushRelay{Receiving: r, store: store, encoder: pktline.NewEncoder(out), fault: BadObject}
+	relay := &pushRelay{ReceiveOptions: r, store: store, encoder: pktline.NewEncoder(out), fault: BadObject}
 	packets, messages := pktline.NewScanner(in), &lineWriter{each: relay.message}
 	for packets.Scan() {
 		var err error

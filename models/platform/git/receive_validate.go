@@ -27,8 +27,8 @@ type PushValidator struct {
 	closed  bool
 }
 
-// ScreenPush wraps a push's input. A pack larger than maxPackBytes is passed on for git to reject. The caller must call Close.
-func (r *Repo) ScreenPush(ctx context.Context, in io.Reader, maxPackBytes int) *PushValidator {
+// ValidatePush wraps a push's input. A pack larger than maxPackBytes is passed on for git to reject. The caller must call Close.
+func (r *Repo) ValidatePush(ctx context.Context, in io.Reader, maxPackBytes int) *PushValidator {
 	s := &PushValidator{}
 	s.replay = sync.OnceValue(func() io.Reader {
 		request, scratch, err := r.validatePush(ctx, in, maxPackBytes)

@@ -28,7 +28,7 @@ func (r *Repo) DatedRefs(ctx context.Context, prefix string, limit int) (refs []
 		if len(words) != 4 {
 			return fmt.Errorf("git for-each-ref printed %q", line)
 		}
-		ref := DatedRef{Ref: Ref{Name: words[1], ID: ID(words[0])}, Note: Readable(words[3])}
+		ref := DatedRef{Ref: Ref{Name: words[1], ID: ID(words[0])}, Note: ToUTF8(words[3])}
 		if len(ref.Note) > maxNoteBytes { // clone the substrings so that the long line can be garbage collected
 			ref.Name, ref.ID = strings.Clone(ref.Name), ID(strings.Clone(words[0]))
 			ref.Note = strings.ToValidUTF8(ref.Note[:maxNoteBytes], "") + "…"
@@ -42,5 +42,5 @@ func (r *Repo) DatedRefs(ctx context.Context, prefix string, limit int) (refs []
 	return refs, err
 }
 
-// Readable converts repository data that has no declared encoding, such as a file name, to UTF-8.
-func Readable(raw string) string { return decodeText(raw, "") }
+// ToUTF8 converts repository data that has no declared encoding, such as a file name, to UTF-8.
+func ToUTF8(raw string) string { return decodeText(raw, "") }

@@ -11,16 +11,16 @@ import (
 	"syscall"
 )
 
-// ErrRepackHeld reports that the repository's repack lock is held, by another repack or by a reader that needs the
+// ErrRepackLocked reports that the repository's repack lock is held, by another repack or by a reader that needs the
 // object files to stay.
-var ErrRepackHeld = errors.New("the repository is being repacked or copied")
+var ErrRepackLocked = errors.New("the repository is being repacked or copied")
 
 // Repack packs loose objects, combines small packs, and writes bitmaps and the commit graph.
 //
 // It never deletes an object (only Unreachable.Remove does), so it need not know about running pushes or the commits that the
 // database refers to. Large packs are left alone, so the work is proportional to what was pushed, and forks keep sharing them.
 func (r *Repo) Repack(ctx context.Context) (err error) {
-	repackLock, err := tryLock(r.lockPath("repack"), syscall.LOCK_EX, ErrRepackHeld)
+	repackLock, err := tryLock(r.lockPath("repack"), syscall.LOCK_EX, ErrRepackLocked)
 	if err != nil {
 		return err
 	}

@@ -136,10 +136,10 @@ func TestRepackLeavesTheFolderThatAPushHasJustMade(t *testing.T) {
 func TestRepackWaitsForItsTurn(t *testing.T) {
 	t.Parallel()
 	repo, _ := newRepo(t)
-	release, err := repo.TakeTurn(t.Context(), "repack")
+	release, err := repo.Lock(t.Context(), "repack")
 	ok(t, err)
 	defer release()
-	if err := repo.Repack(t.Context()); !errors.Is(err, ErrRepackHeld) {
+	if err := repo.Repack(t.Context()); !errors.Is(err, ErrRepackLocked) {
 		t.Errorf("got %v", err)
 	}
 }

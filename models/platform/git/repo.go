@@ -27,8 +27,8 @@ type Repo struct {
 
 func (r *Repo) Dir() string { return r.dir }
 
-// Beside returns a view of the repository that can also read the objects of other. Nothing may be written through it.
-func (r *Repo) Beside(other *Repo) *Repo {
+// WithAlternates returns a view of the repository that can also read the objects of other. Nothing may be written through it.
+func (r *Repo) WithAlternates(other *Repo) *Repo {
 	both := *r
 	both.alternate = other.dir
 	return &both

@@ -55,7 +55,7 @@ func TestInitMakesWhatGitTakesForABareRepository(t *testing.T) {
 	if _, err := repo.HasBranch(t.Context(), "kept"); err == nil {
 		t.Error("a removed repository passes for an empty one")
 	}
-	if _, err := repo.Lacks(t.Context(), []ID{NoID}); !errors.Is(err, os.ErrNotExist) || !strings.Contains(err.Error(), repo.Dir()) {
+	if _, err := repo.MissingObjects(t.Context(), []ID{NoID}); !errors.Is(err, os.ErrNotExist) || !strings.Contains(err.Error(), repo.Dir()) {
 		t.Errorf("git in a removed repository fails with %v, which does not name its folder", err)
 	}
 	if drafts, _ := os.ReadDir(repo.store.tempDir()); len(drafts) > 0 {

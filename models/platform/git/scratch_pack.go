@@ -61,7 +61,7 @@ func (p *scratchPack) take(ctx context.Context, client io.Reader, maxBytes int) 
 		stored <- err
 		_ = feed.Close()
 	}()
-	index := p.repo.Beside(p.target).command("index-pack", "--stdin", "--fix-thin", "--threads=1").
+	index := p.repo.WithAlternates(p.target).command("index-pack", "--stdin", "--fix-thin", "--threads=1").
 		option("--max-input-size", strconv.Itoa(maxBytes))
 	if _, err = index.output(ctx, input); err == nil {
 		return nil
@@ -97,7 +97,7 @@ func (p *scratchPack) checkComplete(ctx context.Context, tips []ID) error {
 		return err
 	}
 	checkBorrowed := func() error {
-		reached, err := p.target.Reached(ctx, borrowed, Admitted)
+		reached, err := p.target.FilterReachable(ctx, borrowed, NoWalkLimit)
 		if err == nil && slices.ContainsFunc(borrowed, func(id ID) bool { return !reached[id] }) {
 			return ErrUnknownObjects
 		}
@@ -110,7 +110,7 @@ func (p *scratchPack) checkComplete(ctx context.Context, tips []ID) error {
 	}
 	defer packed.close()
 	starts := io.MultiReader(bytes.NewReader(packed.ids), strings.NewReader(lines(tips)))
-	walk := p.target.Beside(p.repo).walkObjects().flag("--not").visibleRefs().skipBrokenRefs()
+	walk := p.target.WithAlternates(p.repo).walkObjects().flag("--not").visibleRefs().skipBrokenRefs()
 	err = walk.eachLine(ctx, starts, func(id string) error {
 		if !packed.has(ID(id)) {
 			borrowed = append(borrowed, ID(id))

@@ -8,8 +8,8 @@ import (
 	"strings"
 )
 
-// ErrEnough is returned by a callback to end an iteration early. The iteration then returns nil.
-var ErrEnough = errors.New("read enough")
+// ErrStop is returned by a callback to end an iteration early. The iteration then returns nil.
+var ErrStop = errors.New("read enough")
 
 // objectsAndPaths appends object ids, "--" and paths to the command line, skipping empty ones. Paths may start with "-".
 func (c *command) objectsAndPaths(objects []ID, paths ...string) *command {
@@ -47,7 +47,7 @@ func (c *command) stream(ctx context.Context, stdin io.Reader, read func(*bufio.
 	if err != nil && !errors.Is(err, io.EOF) {
 		stop()
 		_ = wait(running, cmd)
-		if errors.Is(err, ErrEnough) {
+		if errors.Is(err, ErrStop) {
 			return nil
 		}
 		return err

@@ -14,8 +14,8 @@ type Span struct {
 	Changed     bool // the lines were edited or deleted; the other fields then hold their old position
 }
 
-// Follow maps line ranges in the commit from to their positions in the commit to, following renames.
-func (r *Repo) Follow(ctx context.Context, from, to ID, spans []Span) ([]Span, error) {
+// TrackLines maps line ranges in the commit from to their positions in the commit to, following renames.
+func (r *Repo) TrackLines(ctx context.Context, from, to ID, spans []Span) ([]Span, error) {
 	changes, err := r.changesTo(ctx, from, to, spans)
 	if err != nil {
 		return nil, err
@@ -49,7 +49,7 @@ func (r *Repo) changesTo(ctx context.Context, from, to ID, spans []Span) (change
 			}
 			return nil
 		},
-		Line: func(int, string) error { return ErrEnough },
+		Line: func(int, string) error { return ErrStop },
 	})
 	return changes, err
 }

@@ -19,7 +19,7 @@ type Mode int
 
 // SSH runs a whole session in one process. HTTP splits it into an advertisement and stateless requests.
 const (
-	Whole Mode = iota
+	FullSession Mode = iota
 	Advertise
 	Request
 )
@@ -55,8 +55,8 @@ func (e *ExitError) Error() string { return fmt.Sprintf("git exited with %d: %s"
 // Admit waits for a slot to start a git process. The caller calls release when the process has exited.
 type Admit func(ctx context.Context) (release func(), err error)
 
-// Admitting returns a view of the repository in which each git process that serves a client first waits for admit.
-func (r *Repo) Admitting(admit Admit) *Repo {
+// WithAdmission returns a view of the repository in which each git process that serves a client first waits for admit.
+func (r *Repo) WithAdmission(admit Admit) *Repo {
 	limited := *r
 	limited.admit = admit
 	return &limited
@@ -100,7 +100,7 @@ func (c *command) serve(ctx context.Context, exchange Exchange, relay func(io.Wr
 		}
 		defer release()
 	}
-	if exchange.Mode != Whole {
+	if exchange.Mode != FullSession {
 		c.flag("--stateless-rpc")
 	}
 	if exchange.Mode == Advertise {

@@ -41,7 +41,7 @@ func (r *Repo) FindUnreachable(ctx context.Context) (*Unreachable, error) {
 	} else if len(broken) > 0 {
 		return nil, fmt.Errorf("the ref %s holds no id", broken[0])
 	}
-	release, err := r.TakeTurn(ctx, "repack")
+	release, err := r.Lock(ctx, "repack")
 	if err != nil {
 		return nil, err
 	}

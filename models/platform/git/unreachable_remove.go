@@ -10,11 +10,11 @@ import (
 	"time"
 )
 
-// ErrReachedAgain reports that an object about to be removed has become reachable again. Nothing was removed.
-var ErrReachedAgain = errors.New("a push has brought back an object that was about to be removed")
+// ErrReachableAgain reports that an object about to be removed has become reachable again. Nothing was removed.
+var ErrReachableAgain = errors.New("a push has brought back an object that was about to be removed")
 
-// ErrWritesUnderWay reports that Remove timed out waiting for a moment without pushes. Nothing was removed.
-var ErrWritesUnderWay = errors.New("pushes are under way")
+// ErrWritesInProgress reports that Remove timed out waiting for a moment without pushes. Nothing was removed.
+var ErrWritesInProgress = errors.New("pushes are under way")
 
 // Remove deletes the objects from disk. The caller must hold Store.BeginRemoval.
 //
@@ -53,7 +53,7 @@ func (u *Unreachable) Remove(ctx context.Context, lastStep func() error) (err er
 func (u *Unreachable) checkStillUnreachable(ctx context.Context) error {
 	return u.repo.walkObjects("--all").eachLine(ctx, strings.NewReader(excludeLines(u.tips)), func(id string) error {
 		if u.Has(ID(id)) {
-			return ErrReachedAgain
+			return ErrReachableAgain
 		}
 		return nil
 	})
@@ -63,7 +63,7 @@ func (u *Unreachable) checkStillUnreachable(ctx context.Context) error {
 // until resume. It holds no lock between attempts, so waiting for a slow push does not delay other pushes.
 func (w *Write) pauseOthers(ctx context.Context) (resume func(), err error) {
 	const retryAfter, timeout = 50 * time.Millisecond, 10 * time.Second
-	ctx, cancel := context.WithTimeoutCause(ctx, timeout, ErrWritesUnderWay)
+	ctx, cancel := context.WithTimeoutCause(ctx, timeout, ErrWritesInProgress)
 	defer cancel()
 	for {
 		if resume, err := w.tryPauseOthers(ctx); resume != nil || err != nil {
@@ -81,7 +81,7 @@ func (w *Write) pauseOthers(ctx context.Context) (resume func(), err error) {
 func (w *Write) tryPauseOthers(ctx context.Context) (resume func(), err error) {
 	r := w.repo
 	// A pull request copies a fork's commits in one write and gives them a ref in another. It holds this lock across both.
-	releasePulls, err := r.TakeTurn(ctx, "pulls")
+	releasePulls, err := r.Lock(ctx, "pulls")
 	if err != nil {
 		return nil, err
 	}

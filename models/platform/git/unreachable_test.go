@@ -66,7 +66,7 @@ func TestReachingForkingAndRemovingAgreeWithGit(t *testing.T) {
 		repo, git := randomRepo(t, r)
 		all, reachable := idsIn(allObjects(git)), idsIn(git.Git("rev-list", "--objects", "--all"))
 
-		reached, err := repo.Reached(ctx, append(slices.Clone(all), absentID), Admitted)
+		reached, err := repo.FilterReachable(ctx, append(slices.Clone(all), absentID), NoWalkLimit)
 		ok(t, err)
 		if got := slices.Sorted(maps.Keys(reached)); !slices.Equal(got, reachable) {
 			r.Fatalf("reached %v, want %v", got, reachable)
@@ -111,9 +111,9 @@ func TestRemovalYieldsToAPushThatBringsAnObjectBack(t *testing.T) {
 	if err := unreachable.Remove(impatient, nothing); err == nil {
 		t.Error("objects were removed under a push")
 	}
-	ok(t, push.Move(t.Context(), Update{Ref: "refs/heads/again", New: ID(git.Commit("On top", tip))}))
+	ok(t, push.UpdateRefs(t.Context(), Update{Ref: "refs/heads/again", New: ID(git.Commit("On top", tip))}))
 	ok(t, push.End())
-	if err := unreachable.Remove(t.Context(), nothing); !errors.Is(err, ErrReachedAgain) {
+	if err := unreachable.Remove(t.Context(), nothing); !errors.Is(err, ErrReachableAgain) {
 		t.Errorf("got %v", err)
 	}
 	git.Git("fsck", "--full")
@@ -131,7 +131,7 @@ func TestAPushThatStartsDuringARemovalFindsItDone(t *testing.T) {
 	ok(t, unreachable.Remove(t.Context(), func() error {
 		go func() {
 			push, _ := repo.BeginWrite()
-			lacking, _ := repo.Lacks(t.Context(), []ID{ID(tip)})
+			lacking, _ := repo.MissingObjects(t.Context(), []ID{ID(tip)})
 			_ = push.End()
 			lacked <- lacking
 		}()

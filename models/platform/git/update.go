@@ -44,8 +44,8 @@ func FormatUpdates(updates []Update) []byte {
 	return lines
 }
 
-// Values returns the current value of each update's ref, by name. It is NoID for a ref that does not exist.
-func (r *Repo) Values(ctx context.Context, updates []Update) (map[string]ID, error) {
+// RefValues returns the current value of each update's ref, by name. It is NoID for a ref that does not exist.
+func (r *Repo) RefValues(ctx context.Context, updates []Update) (map[string]ID, error) {
 	values, allLoose := make(map[string]ID, len(updates)), true
 	for _, update := range updates {
 		id, err := r.looseRef(update.Ref)
@@ -70,8 +70,8 @@ const KeptPrefix = PullPrefix + "kept/"
 // ErrRefMoved reports that a ref did not have an update's Old value.
 var ErrRefMoved = errors.New("the ref has moved")
 
-// Move applies all of the updates atomically and durably, or none. An update with an empty Old does not check the current value.
-func (w *Write) Move(ctx context.Context, updates ...Update) error {
+// UpdateRefs applies all of the updates atomically and durably, or none. An update with an empty Old does not check the current value.
+func (w *Write) UpdateRefs(ctx context.Context, updates ...Update) error {
 	var input strings.Builder
 	for _, update := range updates {
 		if !ValidRef(update.Ref) {
@@ -89,7 +89,7 @@ func (w *Write) Move(ctx context.Context, updates ...Update) error {
 	if err == nil {
 		return flushFolders(w.repo.refFolders(updates))
 	}
-	values, _ := w.repo.Values(ctx, updates)
+	values, _ := w.repo.RefValues(ctx, updates)
 	for _, update := range updates {
 		if update.Old != "" && values[update.Ref] != update.Old {
 			return ErrRefMoved
@@ -99,8 +99,8 @@ func (w *Write) Move(ctx context.Context, updates ...Update) error {
 	return err
 }
 
-// Take fetches a commit and its history from another local repository, without creating a ref.
-func (r *Repo) Take(ctx context.Context, from *Repo, commit ID) error {
+// CopyCommit fetches a commit and its history from another local repository, without creating a ref.
+func (r *Repo) CopyCommit(ctx context.Context, from *Repo, commit ID) error {
 	if r.dir == from.dir {
 		return nil
 	}
@@ -114,18 +114,18 @@ func (r *Repo) Take(ctx context.Context, from *Repo, commit ID) error {
 	return errors.Join(err, r.FlushObjects(), w.End())
 }
 
-// DropKept deletes the refs under KeptPrefix, which makes the earlier heads of pull requests unreachable.
-func (r *Repo) DropKept(ctx context.Context) error {
+// DeleteKeptRefs deletes the refs under KeptPrefix, which makes the earlier heads of pull requests unreachable.
+func (r *Repo) DeleteKeptRefs(ctx context.Context) error {
 	refs, err := r.Refs(ctx, KeptPrefix)
 	if err != nil {
 		return err
 	}
 	deletions := collect.Map(refs, func(ref Ref) Update { return Update{Ref: ref.Name, New: NoID} })
-	return r.MoveOwnRefs(ctx, deletions)
+	return r.UpdateInternalRefs(ctx, deletions)
 }
 
-// MoveOwnRefs runs Write.UpdateRefs in its own Write. It is for refs under PullPrefix, whose updates are not recorded as pushes.
-func (r *Repo) MoveOwnRefs(ctx context.Context, updates []Update) error {
+// UpdateInternalRefs runs Write.UpdateRefs in its own Write. It is for refs under PullPrefix, whose updates are not recorded as pushes.
+func (r *Repo) UpdateInternalRefs(ctx context.Context, updates []Update) error {
 	if len(updates) == 0 {
 		return nil
 	}
@@ -133,6 +133,6 @@ func (r *Repo) MoveOwnRefs(ctx context.Context, updates []Update) error {
 	if err != nil {
 		return err
 	}
-	err = w.Move(ctx, updates...)
+	err = w.UpdateRefs(ctx, updates...)
 	return errors.Join(err, w.End())
 }

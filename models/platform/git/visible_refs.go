@@ -20,8 +20,8 @@ func IsVisibleRef(ref string) bool {
 	return slices.ContainsFunc(visiblePrefixes(), func(prefix string) bool { return strings.HasPrefix(ref, prefix) })
 }
 
-// ForReader returns a view of the repository that shows a client only the visible refs, and lets it fetch only what they reach.
-func (r *Repo) ForReader() *Repo {
+// VisibleRefsOnly returns a view of the repository that shows a client only the visible refs, and lets it fetch only what they reach.
+func (r *Repo) VisibleRefsOnly() *Repo {
 	limited := *r
 	limited.visibleOnly = true
 	return &limited
@@ -91,5 +91,5 @@ func (r *Repo) withVisibleRefs(ctx context.Context, use func(*Repo) error) error
 	if err != nil {
 		return err
 	}
-	return use(shown.Beside(r).Admitting(r.admit))
+	return use(shown.WithAlternates(r).WithAdmission(r.admit))
 }

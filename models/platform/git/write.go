@@ -67,14 +67,14 @@ func (r *Repo) Recover() error {
 	return w.End()
 }
 
-// Writing reports whether a write to the repository is running on any node.
-func (r *Repo) Writing() (bool, error) {
+// HasActiveWrite reports whether a write to the repository is running on any node.
+func (r *Repo) HasActiveWrite() (bool, error) {
 	alive, _, err := r.store.writeMarkers(r.markerPrefix())
 	return len(alive) > 0, err
 }
 
-// Alive reports whether the named write is still running on any node.
-func (s *Store) Alive(write string) (bool, error) { return isLocked(s.markerPath(write)) }
+// WriteInProgress reports whether the named write is still running on any node.
+func (s *Store) WriteInProgress(write string) (bool, error) { return isLocked(s.markerPath(write)) }
 
 // isLocked reports whether a process on any node holds an exclusive lock on the file at path.
 func isLocked(path string) (bool, error) {
@@ -92,8 +92,8 @@ func isLocked(path string) (bool, error) {
 	return false, err
 }
 
-// Interrupted lists the repositories in which a writer died, for Recover.
-func (s *Store) Interrupted() ([]int64, error) {
+// InterruptedRepos lists the repositories in which a writer died, for Recover.
+func (s *Store) InterruptedRepos() ([]int64, error) {
 	_, dead, err := s.writeMarkers("")
 	var ids []int64
 	for _, mark := range dead {
@@ -125,7 +125,7 @@ func (s *Store) writeMarkers(prefix string) (alive, dead []fs.FileInfo, err erro
 		if !strings.HasPrefix(entry.Name(), prefix) {
 			continue
 		}
-		held, err := s.Alive(entry.Name())
+		held, err := s.WriteInProgress(entry.Name())
 		if err != nil {
 			return nil, nil, err
 		}

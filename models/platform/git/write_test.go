@@ -27,7 +27,7 @@ func TestLeftoversGoOnlyWhenTheirWriterIsDead(t *testing.T) {
 		ok(t, repo.Recover())
 		paths, err := repo.leftovers()
 		ok(t, err)
-		ids, err := repo.store.Interrupted()
+		ids, err := repo.store.InterruptedRepos()
 		if err != nil || len(paths) != leftovers || !slices.Equal(ids, interrupted) {
 			t.Fatalf("leftovers %q, interrupted %v, %v", paths, ids, err)
 		}
@@ -39,7 +39,7 @@ func TestLeftoversGoOnlyWhenTheirWriterIsDead(t *testing.T) {
 	crashed.Abandon()
 	expect(2, 1)
 	for write, want := range map[*Write]bool{crashed: false, slow: true} {
-		if alive, err := repo.store.Alive(write.Name()); alive != want || err != nil {
+		if alive, err := repo.store.WriteInProgress(write.Name()); alive != want || err != nil {
 			t.Errorf("Alive = %v, %v; want %v", alive, err, want)
 		}
 	}

@@ -27,8 +27,8 @@ type Topic string
 // IssueTopic is signalled when an issue or its timeline changes.
 func IssueTopic(issueID int64) Topic { return Topic("issue:" + strconv.FormatInt(issueID, 10)) }
 
-// SortingTopic is signalled when a repository's labels or milestones change, which can affect any number of its issues.
-func SortingTopic(repoID int64) Topic { return Topic("sorting:" + strconv.FormatInt(repoID, 10)) }
+// TriageTopic is signalled when a repository's labels or milestones change, which can affect any number of its issues.
+func TriageTopic(repoID int64) Topic { return Topic("sorting:" + strconv.FormatInt(repoID, 10)) }
 
 // UserTopic is signalled when a user's inbox changes.
 func UserTopic(userID int64) Topic { return Topic("user:" + strconv.FormatInt(userID, 10)) }

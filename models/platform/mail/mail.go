@@ -61,11 +61,11 @@ func New(config Config, site urls.Site, outbox *outbox.Outbox, keys secrets.Keys
 	}
 }
 
-// ReachesPeople reports whether an SMTP server is configured. Without one, mail only goes to files.
-func (m *Mailer) ReachesPeople() bool { return m.config.SMTP != nil }
+// HasSMTP reports whether an SMTP server is configured. Without one, mail only goes to files.
+func (m *Mailer) HasSMTP() bool { return m.config.SMTP != nil }
 
-// ID returns the Message-ID <name@host> for this site.
-func (m *Mailer) ID(name string) string { return "<" + name + "@" + domain(m.site) + ">" }
+// MessageID returns the Message-ID <name@host> for this site.
+func (m *Mailer) MessageID(name string) string { return "<" + name + "@" + domain(m.site) + ">" }
 
 // Queue records the messages in the outbox, encrypted. They are sent after tx commits, and retried while the mail server is down.
 func (m *Mailer) Queue(ctx context.Context, tx *db.Tx, messages ...Message) error {
@@ -131,13 +131,13 @@ func (m *Mailer) Send(ctx context.Context, message Message) error {
 	if age > keepTryingFor {
 		return fmt.Errorf("not sent since %s: %w", message.Date.Format(time.DateOnly), err)
 	}
-	return &outbox.Later{Wait: min(max(age/2, shortestWait), longestWait).Round(time.Second), Cause: err}
+	return &outbox.RetryLater{Wait: min(max(age/2, shortestWait), longestWait).Round(time.Second), Cause: err}
 }
 
 // withDefaults fills in the message's ID and Date if they are not set.
 func (m *Mailer) withDefaults(message Message) Message {
 	if message.ID == "" {
-		message.ID = m.ID(secrets.NewToken())
+		message.ID = m.MessageID(secrets.NewToken())
 	}
 	if message.Date.IsZero() {
 		message.Date = time.Now()

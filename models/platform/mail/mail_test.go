@@ -29,7 +29,7 @@ func queue(t *testing.T, f *fixture.Forge, message mail.Message) {
 func putOff(t *testing.T, f *fixture.Forge) {
 	t.Helper()
 	err := f.HandleLong(mail.Queued, f.Mail.Deliver)
-	if _, later := errors.AsType[*outbox.Later](err); !later {
+	if _, later := errors.AsType[*outbox.RetryLater](err); !later {
 		t.Fatalf("got %v, want the mail put off", err)
 	}
 }
@@ -61,7 +61,7 @@ func TestMailArrivesIntact(t *testing.T) {
 func TestOutageDelaysAndRefusalEnds(t *testing.T) {
 	server := smtpd.Start(t)
 	f := fixture.New(t, server.Use)
-	queue(t, f, mail.Message{ID: f.Mail.ID("first"), To: ada})
+	queue(t, f, mail.Message{ID: f.Mail.MessageID("first"), To: ada})
 	server.Stop()
 	for range 20 {
 		putOff(t, f)

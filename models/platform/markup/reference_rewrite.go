@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// Qualify rewrites each bare reference with a number up to last, such as #12, to repo#12.
-func (p *Parser) Qualify(body, repo string, last int64) string {
+// QualifyReferences rewrites each bare reference with a number up to last, such as #12, to repo#12.
+func (p *Parser) QualifyReferences(body, repo string, last int64) string {
 	candidates := regexp.MustCompile(`(?i)(\\?#|GH-)([1-9][0-9]*)`).FindAllStringSubmatchIndex(body, -1)
 	bare := p.referencesAmong(body, candidates, "")
 	return replaceEach(body, candidates, func(i int, sign, number string) string {

@@ -15,7 +15,7 @@ func TestAQualifiedReferenceKeepsItsMeaning(t *testing.T) {
 		"Fixed.#1, pre-#2 and \\#3": "Fixed. a/b#1, pre- a/b#2 and a/b#3",
 		"#333333, `#1` and c/d#1":   "#333333, `#1` and c/d#1",
 	} {
-		if got := parser.Qualify(body, "a/b", 3); got != want {
+		if got := parser.QualifyReferences(body, "a/b", 3); got != want {
 			t.Errorf("%q became %q, want %q", body, got, want)
 		}
 	}

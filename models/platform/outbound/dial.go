@@ -18,10 +18,10 @@ const (
 )
 
 // Transport returns a transport that connects only to addresses that Check allows, and uses no proxy.
-func (r Rule) Transport() *http.Transport { return transport(r.Check) }
+func (r Policy) Transport() *http.Transport { return transport(r.Check) }
 
 // SecureTransport is Transport with CheckSecure in place of Check.
-func (r Rule) SecureTransport() http.RoundTripper {
+func (r Policy) SecureTransport() http.RoundTripper {
 	return byScheme{
 		secure: transport(r.Check),
 		plain:  transport(func(host string, address netip.Addr) error { return r.CheckSecure("http", host, address) }),
@@ -58,7 +58,7 @@ func transport(check func(host string, address netip.Addr) error) *http.Transpor
 
 // Resolve returns the IP addresses of the URL's host, if CheckSecure allows them all. It is for programs such as
 // git that open their own connections. The caller must pin the program to these addresses.
-func (r Rule) Resolve(ctx context.Context, address *url.URL) ([]netip.Addr, error) {
+func (r Policy) Resolve(ctx context.Context, address *url.URL) ([]netip.Addr, error) {
 	host := address.Hostname()
 	if _, err := netip.ParseAddr(host); err != nil && !isName(host) {
 		return nil, models.Invalid("%.100q is not a host name. Write an international one in its xn-- form.", host)

@@ -12,15 +12,15 @@ import (
 	"forge/models"
 )
 
-// Rule allows public addresses, plus the hosts and ranges in FORGE_OUTBOUND_ALLOW. The zero value allows only public ones.
-type Rule struct {
+// Policy allows public addresses, plus the hosts and ranges in FORGE_OUTBOUND_ALLOW. The zero value allows only public ones.
+type Policy struct {
 	hosts  []string
 	ranges []netip.Prefix
 }
 
 // Parse reads a list of host names, IP addresses and CIDR ranges, separated by commas or spaces.
-func Parse(setting string) (Rule, error) {
-	var rule Rule
+func Parse(setting string) (Policy, error) {
+	var rule Policy
 	for _, item := range strings.FieldsFunc(setting, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
 		if address, err := netip.ParseAddr(strings.Trim(item, "[]")); err == nil {
 			rule.ranges = append(rule.ranges, netip.PrefixFrom(address.Unmap(), address.Unmap().BitLen()))
@@ -29,14 +29,14 @@ func Parse(setting string) (Rule, error) {
 		} else if isName(item) {
 			rule.hosts = append(rule.hosts, canonical(item))
 		} else {
-			return Rule{}, fmt.Errorf("expected host names, addresses or ranges without a port, such as git.internal,10.0.0.0/8, but %s is none", item)
+			return Policy{}, fmt.Errorf("expected host names, addresses or ranges without a port, such as git.internal,10.0.0.0/8, but %s is none", item)
 		}
 	}
 	return rule, nil
 }
 
 // Check returns an error unless address is public, or the host or address is in the allowlist.
-func (r Rule) Check(host string, address netip.Addr) error {
+func (r Policy) Check(host string, address netip.Addr) error {
 	if !public(address.Unmap()) && !r.allowlisted(host, address) {
 		return models.Forbidden("%s is not on a public address. An administrator of this site can list it in FORGE_OUTBOUND_ALLOW.", host)
 	}
@@ -44,7 +44,7 @@ func (r Rule) Check(host string, address netip.Addr) error {
 }
 
 // CheckSecure is Check that also requires HTTPS, except for hosts in the allowlist.
-func (r Rule) CheckSecure(scheme, host string, address netip.Addr) error {
+func (r Policy) CheckSecure(scheme, host string, address netip.Addr) error {
 	if err := r.Check(host, address); err != nil {
 		return err
 	}
@@ -54,7 +54,7 @@ func (r Rule) CheckSecure(scheme, host string, address netip.Addr) error {
 	return nil
 }
 
-func (r Rule) allowlisted(host string, address netip.Addr) bool {
+func (r Policy) allowlisted(host string, address netip.Addr) bool {
 	return slices.Contains(r.hosts, canonical(host)) ||
 		slices.ContainsFunc(r.ranges, func(network netip.Prefix) bool { return network.Contains(address.Unmap()) })
 }

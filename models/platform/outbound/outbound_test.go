@@ -12,7 +12,7 @@ import (
 	"forge/models"
 )
 
-func rule(t *testing.T, setting string) Rule {
+func rule(t *testing.T, setting string) Policy {
 	t.Helper()
 	parsed, err := Parse(setting)
 	if err != nil {

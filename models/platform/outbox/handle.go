@@ -24,16 +24,16 @@ const diskFullWait = 5 * time.Second
 // may happen twice. Work that runs git or waits on another server needs a LongHandler.
 type Handler func(ctx context.Context, tx *db.Tx, event *Event) error
 
-// Later is the error of a handler that cannot proceed yet, such as while a mail server is down.
+// RetryLater is the error of a handler that cannot proceed yet, such as while a mail server is down.
 // The event is retried after Wait, and the attempt does not count towards maxAttempts.
-type Later struct {
+type RetryLater struct {
 	Wait    time.Duration
 	Cause   error
 	Routine bool // nothing is wrong, so it is not logged
 }
 
-func (l *Later) Error() string { return fmt.Sprintf("trying again in %s: %v", l.Wait, l.Cause) }
-func (l *Later) Unwrap() error { return l.Cause }
+func (l *RetryLater) Error() string { return fmt.Sprintf("trying again in %s: %v", l.Wait, l.Cause) }
+func (l *RetryLater) Unwrap() error { return l.Cause }
 
 // Handle runs handler on the event, unless it is done, not yet due, or claimed by another worker.
 // The claim is a row lock, so it is released if the worker dies.
@@ -76,9 +76,9 @@ func catchPanic(run func() error) (err error) {
 // leaseToken is empty unless the event ran under a lease.
 func (o *Outbox) recordFailure(ctx context.Context, event *Event, leaseToken string, cause error) error {
 	state, attempts, wait := Pending, event.Attempts+1, time.Second<<event.Attempts
-	if later, ok := errors.AsType[*Later](cause); ok {
+	if later, ok := errors.AsType[*RetryLater](cause); ok {
 		attempts, wait = event.Attempts, later.Wait
-	} else if errors.Is(cause, git.ErrHeld) {
+	} else if errors.Is(cause, git.ErrRemovalsBlocked) {
 		attempts, wait = event.Attempts, time.Minute
 	} else if errs.DiskFull(cause) {
 		attempts, wait = event.Attempts, diskFullWait

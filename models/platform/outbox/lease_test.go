@@ -28,7 +28,7 @@ func TestOnlyTheHolderOfALeaseWrites(t *testing.T) {
 	f := withJobs(t)
 	err := f.Outbox.HandleLong(t.Context(), 1001, func(ctx context.Context, job *outbox.Job) error {
 		fixture.OK(t, f.Outbox.HandleLong(ctx, job.ID, writeOnce))
-		fixture.OK(t, f.Outbox.Withdraw(ctx, job.ID))
+		fixture.OK(t, f.Outbox.MarkDone(ctx, job.ID))
 		fixture.Equal(t, f.Count("schedules"), 0)
 
 		f.Exec(`UPDATE domain_events SET lease_until = now()`)

@@ -70,8 +70,8 @@ func (o *Outbox) Record(ctx context.Context, tx *db.Tx, events ...Event) error {
 	return nil
 }
 
-// Withdraw marks a job as done because the caller has done its work. It leaves the job alone if a worker has already claimed it.
-func (o *Outbox) Withdraw(ctx context.Context, id int64) error {
+// MarkDone marks a job as done because the caller has done its work. It leaves the job alone if a worker has already claimed it.
+func (o *Outbox) MarkDone(ctx context.Context, id int64) error {
 	_, err := o.db.ExecContext(ctx, `UPDATE domain_events SET state = 'done' WHERE id = (
 		SELECT id FROM domain_events WHERE id = ? AND state = 'pending' AND `+notLeased+` FOR UPDATE SKIP LOCKED)`, id)
 	return err

@@ -58,7 +58,7 @@ func TestFailingEventIsRetriedAndThenSetAside(t *testing.T) {
 		}
 	}
 	for range 20 {
-		attempt(func(context.Context, *db.Tx, *outbox.Event) error { return &outbox.Later{Wait: time.Hour} })
+		attempt(func(context.Context, *db.Tx, *outbox.Event) error { return &outbox.RetryLater{Wait: time.Hour} })
 	}
 	fixture.Equal(t, f.Count("domain_events WHERE state = 'pending' AND run_at > now() + interval '59 minutes'"), 1)
 

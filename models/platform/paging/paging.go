@@ -32,24 +32,24 @@ func (p Page) Offset() int64 {
 	return int64(min(max(p.Number, 1), maxPageNumber)-1) * int64(p.Length())
 }
 
-// Fetch is the LIMIT to query with: one more than a page, so that NewList can tell whether more rows follow.
-func (p Page) Fetch() int64 { return int64(p.Length()) + 1 }
+// QueryLimit is the LIMIT to query with: one more than a page, so that NewList can tell whether more rows follow.
+func (p Page) QueryLimit() int64 { return int64(p.Length()) + 1 }
 
 type List[Row any] struct {
 	Items []Row
 	More  bool
 }
 
-// Cut makes a List from rows that were queried with p.QueryLimit.
-func Cut[Row any](rows []Row, p Page) List[Row] {
+// NewList makes a List from rows that were queried with p.QueryLimit.
+func NewList[Row any](rows []Row, p Page) List[Row] {
 	return List[Row]{Items: rows[:min(len(rows), p.Length())], More: len(rows) > p.Length()}
 }
 
 // Scan runs an ordered query for one page of its rows.
 func Scan[Row any](ctx context.Context, query *bun.SelectQuery, p Page) (List[Row], error) {
 	var rows []Row
-	err := query.Limit(p.Fetch()).Offset(p.Offset()).Scan(ctx, &rows)
-	return Cut(rows, p), err
+	err := query.Limit(p.QueryLimit()).Offset(p.Offset()).Scan(ctx, &rows)
+	return NewList(rows, p), err
 }
 
 // Paginate returns the rows of one page of a list that is all in memory.

@@ -58,8 +58,8 @@ func (d Durable) TakeAll(ctx context.Context, q db.Querier, quotas ...Quota) err
 	return nil
 }
 
-// GiveBack undoes a Take whose use should not count after all.
-func (d Durable) GiveBack(ctx context.Context, q db.Querier, quota Quota) error {
+// Refund undoes a Take whose use should not count after all.
+func (d Durable) Refund(ctx context.Context, q db.Querier, quota Quota) error {
 	_, err := q.NewUpdate().Model(d.counter(quota)).Set("uses = uses - 1").WherePK().Where("uses > 0").Exec(ctx)
 	return err
 }

@@ -2,8 +2,8 @@ package rate
 
 import "net/netip"
 
-// Origin returns the key that limits count an IP address under. An IPv6 address counts as its /64, since one client controls all of it.
-func Origin(address string) string {
+// AddressKey returns the key that limits count an IP address under. An IPv6 address counts as its /64, since one client controls all of it.
+func AddressKey(address string) string {
 	parsed, err := netip.ParseAddr(address)
 	if err != nil {
 		return address

@@ -65,8 +65,8 @@ func (l *Limiter) Check(ctx context.Context, quota Quota) error {
 	return l.run(ctx, "", quota).err(quota)
 }
 
-// Use is Take that also returns the resulting usage.
-func (l *Limiter) Use(ctx context.Context, quota Quota) (Usage, error) {
+// TakeWithUsage is Take that also returns the resulting usage.
+func (l *Limiter) TakeWithUsage(ctx context.Context, quota Quota) (Usage, error) {
 	window := l.run(ctx, increment, quota)
 	usage := window.usage(quota)
 	if window.exhausted {
@@ -80,8 +80,8 @@ func (l *Limiter) Peek(ctx context.Context, quota Quota) Usage {
 	return l.run(ctx, "", quota).usage(quota)
 }
 
-// GiveBack undoes a Take whose use should not count after all.
-func (l *Limiter) GiveBack(ctx context.Context, quota Quota) {
+// Refund undoes a Take whose use should not count after all.
+func (l *Limiter) Refund(ctx context.Context, quota Quota) {
 	l.run(context.WithoutCancel(ctx), decrement, quota)
 }
 

@@ -84,8 +84,8 @@ func Website(field, value string) (string, error) {
 // Storable reports whether s is valid UTF-8 without NUL, and so can be used in a query. No stored value equals a string that is not.
 func Storable(s string) bool { return utf8.ValidString(s) && !strings.ContainsRune(s, 0) }
 
-// Contains returns the LIKE pattern that matches any text with s in it.
-func Contains(s string) string {
+// LikePattern returns the LIKE pattern that matches any text with s in it.
+func LikePattern(s string) string {
 	return "%" + strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`).Replace(s) + "%"
 }
 
@@ -99,4 +99,4 @@ func checkField(field, value string, maxChars int) (string, error) {
 	return value, nil
 }
 
-func subject(field string) string { return "The " + Spoken(field) }
+func subject(field string) string { return "The " + Humanize(field) }

@@ -91,7 +91,7 @@ func TestWebsite(t *testing.T) {
 }
 
 func TestContainsEscapesWildcards(t *testing.T) {
-	if got := Contains(`100%_\`); got != `%100\%\_\\%` {
+	if got := LikePattern(`100%_\`); got != `%100\%\_\\%` {
 		t.Errorf("got %s", got)
 	}
 }

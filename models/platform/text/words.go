@@ -34,5 +34,5 @@ func Keyword(typed string) string {
 	return strings.ReplaceAll(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(typed)), " ", "_"), "-", "_")
 }
 
-// Spoken turns "not_planned" into "not planned".
-func Spoken[Word ~string](word Word) string { return strings.ReplaceAll(string(word), "_", " ") }
+// Humanize turns "not_planned" into "not planned".
+func Humanize[Word ~string](word Word) string { return strings.ReplaceAll(string(word), "_", " ") }

@@ -126,7 +126,7 @@ func NewPullDetail(site urls.Site, pull *pulls.Pull, timeline []issues.Entry, re
 func (v *PullDetail) SetDiff(diff *code.Diff) {
 	v.Additions, v.Deletions, v.ChangedFiles = diff.Additions, diff.Deletions, diff.TotalFiles
 	v.Files = collect.Map(diff.Files, func(file *code.FileDiff) ChangedFile {
-		return ChangedFile{git.Readable(file.Path), file.Additions, file.Deletions}
+		return ChangedFile{git.ToUTF8(file.Path), file.Additions, file.Deletions}
 	})
 }
 
@@ -142,7 +142,7 @@ func (v *PullDetail) SetCommits(newestFirst []*git.Commit) {
 func (v *PullDetail) setMergeability(m *pulls.Mergeability) {
 	v.Mergeable = "MERGEABLE"
 	switch {
-	case m.Has(pulls.NotOpen) || m.Has(pulls.NoBase) || m.Has(pulls.Untried):
+	case m.Has(pulls.NotOpen) || m.Has(pulls.NoBase) || m.Has(pulls.ConflictsUnknown):
 		v.Mergeable, v.MergeStateStatus = "UNKNOWN", "UNKNOWN"
 	case m.Has(pulls.Conflicts):
 		v.Mergeable, v.MergeStateStatus = "CONFLICTING", "DIRTY"

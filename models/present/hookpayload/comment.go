@@ -39,7 +39,7 @@ func (b *payloadBuilder) comment(ctx context.Context) error {
 
 // commentAtEvent loads a comment with the text that it had at the event.
 func (b *payloadBuilder) commentAtEvent(ctx context.Context, s *subject, id int64) (*models.Comment, error) {
-	comment, err := b.issues.RecallComment(ctx, s.row, id)
+	comment, err := b.issues.GetCommentByID(ctx, s.row, id)
 	if errs.Is(err, models.CodeNotFound) {
 		return b.deletedComment(ctx, id)
 	}
@@ -100,7 +100,7 @@ func (b *payloadBuilder) addReview(ctx context.Context, s *subject, id int64, te
 	if err != nil {
 		return err
 	}
-	review.Author, review.Comment = issues.Shown(review.Author, review.ImportedAuthor), text
+	review.Author, review.Comment = issues.PersonOrPlaceholder(review.Author, review.ImportedAuthor), text
 	if b.snapshot.Pull != nil {
 		review.Dismissed = slices.Contains(b.snapshot.Pull.DismissedReviewIDs, id)
 	}

@@ -17,12 +17,12 @@ func (b *payloadBuilder) pushedCommits(ctx context.Context, head *git.Commit, id
 	err := folder.Commits(ctx, rest, func(commit *git.Commit) error {
 		used += len(commit.Message + commit.Author.Name + commit.Author.Email + commit.Committer.Name + commit.Committer.Email)
 		if used > room {
-			return git.ErrEnough
+			return git.ErrStop
 		}
 		commits = append(commits, commit)
 		return nil
 	})
-	if err != nil && !errors.Is(err, git.ErrEnough) {
+	if err != nil && !errors.Is(err, git.ErrStop) {
 		return nil, err
 	}
 	shapes, err := b.shapes.PushedCommits(ctx, b.repo.FullName(), commits)
@@ -30,10 +30,10 @@ func (b *payloadBuilder) pushedCommits(ctx context.Context, head *git.Commit, id
 		return nil, err
 	}
 	at := 0
-	return shapes, folder.Touched(ctx, commits, func(id git.ID, status git.Status, path string) error {
+	return shapes, folder.ChangedPaths(ctx, commits, func(id git.ID, status git.Status, path string) error {
 		room -= len(path)
 		if room < 0 {
-			return git.ErrEnough
+			return git.ErrStop
 		}
 		for at < len(shapes)-1 && shapes[at].ID != id {
 			at++

@@ -78,7 +78,7 @@ func (b *payloadBuilder) deletedIssue(ctx context.Context) error {
 
 // addTransferTarget adds a transferred issue's current location to the payload, unless that repository is private.
 func (b *payloadBuilder) addTransferTarget(ctx context.Context) error {
-	row, err := b.issues.Recall(ctx, b.event.IssueID)
+	row, err := b.issues.GetByID(ctx, b.event.IssueID)
 	if err != nil {
 		return err
 	}

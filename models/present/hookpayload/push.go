@@ -116,7 +116,7 @@ func (b *payloadBuilder) addCommits(ctx context.Context, body *rest.PushEvent, b
 		return err // a tag may point to a tree or a blob
 	}
 	head, old := ends[0], ends[1]
-	distinct, err := folder.Reachable(ctx, []git.ID{head.ID}, slices.Collect(maps.Values(before)), limit)
+	distinct, err := folder.RevList(ctx, []git.ID{head.ID}, slices.Collect(maps.Values(before)), limit)
 	if err != nil {
 		return err
 	}
@@ -129,7 +129,7 @@ func (b *payloadBuilder) addCommits(ctx context.Context, body *rest.PushEvent, b
 			return err
 		}
 		body.Forced = !forward
-		if added, err = folder.Reachable(ctx, []git.ID{head.ID}, []git.ID{old.ID}, limit); err != nil {
+		if added, err = folder.RevList(ctx, []git.ID{head.ID}, []git.ID{old.ID}, limit); err != nil {
 			return err
 		}
 	} else if bases := before.at(head.ID); len(bases) > 0 {

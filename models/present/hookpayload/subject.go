@@ -37,7 +37,7 @@ func (b *payloadBuilder) loadSubject(ctx context.Context) (_ *subject, err error
 	if s.event, err = b.loadEvent(ctx); err != nil {
 		return nil, err
 	}
-	current, err := b.issues.Recall(ctx, b.event.IssueID)
+	current, err := b.issues.GetByID(ctx, b.event.IssueID)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +91,7 @@ func (b *payloadBuilder) bodyAtEvent(ctx context.Context, commentID int64, curre
 // loadPull loads the pull request as an anonymous user would, so that the payload does not name a private fork.
 func (b *payloadBuilder) loadPull(ctx context.Context, currentIssue, issue *models.Issue) (full rest.FullPullRequest, err error) {
 	repo := access.Repo{Repo: b.repo}
-	current, err := b.pulls.Of(ctx, repo, currentIssue)
+	current, err := b.pulls.ForIssue(ctx, repo, currentIssue)
 	if err != nil {
 		return full, err
 	}

@@ -46,7 +46,7 @@ type PullSide struct {
 
 // PullRequests converts the pull requests among what issues.Service.ListWhole found in repo.
 func (b *Builder) PullRequests(ctx context.Context, repo access.Repo, listed []models.Issue) ([]PullRequest, error) {
-	found, err := b.pulls.OfEach(ctx, repo.Actor, listed)
+	found, err := b.pulls.ForIssues(ctx, repo.Actor, listed)
 	if err != nil {
 		return nil, err
 	}

@@ -49,7 +49,7 @@ func (b *Builder) AddDiffAndMergeability(ctx context.Context, repo access.Repo, 
 	case errs.Is(err, models.CodeInternal):
 		return err
 	case err != nil: // the diff was refused, such as when the server is busy; the other fields are still useful
-	case diff.Cut:
+	case diff.Truncated:
 		full.ChangedFiles = &diff.TotalFiles
 	default:
 		full.Additions, full.Deletions, full.ChangedFiles = &diff.Additions, &diff.Deletions, &diff.TotalFiles
@@ -58,7 +58,7 @@ func (b *Builder) AddDiffAndMergeability(ctx context.Context, repo access.Repo, 
 		return nil
 	}
 	weighed, err := b.pulls.Mergeability(ctx, repo, pull)
-	if err != nil || weighed.Has(pulls.Untried) { // leave null and "unknown", as GitHub does while it computes them
+	if err != nil || weighed.Has(pulls.ConflictsUnknown) { // leave null and "unknown", as GitHub does while it computes them
 		return err
 	}
 	full.Mergeable = new(!weighed.Has(pulls.Conflicts) && !weighed.Has(pulls.NoBase) && !weighed.Has(pulls.NothingToMerge))

@@ -108,7 +108,7 @@ func (b *Builder) Repositories(ctx context.Context, viewer access.Actor, rows []
 	ownerIDs := collect.Map(rows, func(r models.Repo) int64 { return r.OwnerID() })
 	var extras []extra
 	err := b.p.DB.NewRaw(`
-		SELECT coalesce(`+access.RoleOf("wanted.id", "?2")+`, 'read') AS role,
+		SELECT coalesce(`+access.GrantedRole("wanted.id", "?2")+`, 'read') AS role,
 			coalesce((SELECT avatar FROM users WHERE id = owner_id), (SELECT avatar FROM orgs WHERE id = owner_id)) AS avatar
 		FROM unnest(?0::bigint[], ?1::bigint[]) WITH ORDINALITY wanted (id, owner_id, position) ORDER BY position`,
 		pgdialect.Array(ids), pgdialect.Array(ownerIDs), viewer.ID()).Scan(ctx, &extras)
@@ -127,7 +127,7 @@ func (b *Builder) Repositories(ctx context.Context, viewer access.Actor, rows []
 func (b *Builder) RepositoriesByID(ctx context.Context, viewer access.Actor, ids []int64) (map[int64]*Repository, error) {
 	var rows []models.Repo
 	err := b.p.DB.NewRaw(`SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+`
-		WHERE r.id = ANY (?0::bigint[]) AND `+access.ReadableAlone("?1"), pgdialect.Array(ids), viewer.ID()).Scan(ctx, &rows)
+		WHERE r.id = ANY (?0::bigint[]) AND `+access.ReadablePerRow("?1"), pgdialect.Array(ids), viewer.ID()).Scan(ctx, &rows)
 	if err != nil {
 		return nil, err
 	}

@@ -48,7 +48,7 @@ type Rule struct {
 }
 
 // MayManage reports whether the actor may set and remove rules.
-func MayManage(repo access.Repo) bool { return repo.May(access.Administer) }
+func MayManage(repo access.Repo) bool { return repo.May(access.ChangeSettings) }
 
 // List returns the repository's rules, sorted by pattern. Anyone who can read the repository may see them.
 func (s *Service) List(ctx context.Context, repo access.Repo) (Rules, error) {
@@ -58,7 +58,7 @@ func (s *Service) List(ctx context.Context, repo access.Repo) (Rules, error) {
 }
 
 func (s *Service) Remove(ctx context.Context, repo access.Repo, typed string) error {
-	if err := repo.Check(access.Administer); err != nil {
+	if err := repo.Check(access.ChangeSettings); err != nil {
 		return err
 	}
 	pattern, err := text.RequiredLine("pattern", storedPattern(typed), maxPatternChars)

@@ -44,7 +44,7 @@ func (s *Service) CheckPush(ctx context.Context, repo access.Repo, updates []git
 func creates(update git.Update) bool { return update.Old == git.NoID && update.New != git.NoID }
 
 func checkTag(rule Rule, update git.Update) error {
-	tag := git.Readable(strings.TrimPrefix(update.Ref, git.TagPrefix))
+	tag := git.ToUTF8(strings.TrimPrefix(update.Ref, git.TagPrefix))
 	switch {
 	case rule.AllowsDropping(update):
 		return nil
@@ -65,7 +65,7 @@ func (s *Service) checkBranch(ctx context.Context, repo access.Repo, rule Rule, 
 			readableBranch(update)+" -o topic=NAME")
 	}
 	if !rule.AllowForcePush {
-		forward, err := s.p.Git.Repo(repo.ID).ContainsPushed(ctx, quarantine, update.New, update.Old)
+		forward, err := s.p.Git.Repo(repo.ID).ContainsInQuarantine(ctx, quarantine, update.New, update.Old)
 		if err != nil {
 			return err
 		}
@@ -76,7 +76,7 @@ func (s *Service) checkBranch(ctx context.Context, repo access.Repo, rule Rule, 
 	if len(rule.Checks) == 0 {
 		return nil
 	}
-	reports, err := s.checks.On(ctx, repo, update.New)
+	reports, err := s.checks.ForCommit(ctx, repo, update.New)
 	if err != nil {
 		return err
 	}
@@ -91,7 +91,7 @@ func refuseBranch(update git.Update, reason string) error {
 }
 
 func readableBranch(update git.Update) string {
-	return git.Readable(strings.TrimPrefix(update.Ref, git.BranchPrefix))
+	return git.ToUTF8(strings.TrimPrefix(update.Ref, git.BranchPrefix))
 }
 
 // restrictsCommits reports whether commits must pass a pull request or checks to get onto the branch.
@@ -130,12 +130,12 @@ func (s *Service) checkNewBranches(ctx context.Context, repo access.Repo, rules 
 			tips = append(tips, branch.ID)
 		}
 	}
-	outside, err := folder.FirstOutside(ctx, quarantine, starts, tips)
+	outside, err := folder.FirstUnreachable(ctx, quarantine, starts, tips)
 	if err != nil || outside == "" {
 		return err
 	}
 	refused := created[max(slices.Index(starts, outside), 0)]
-	command := "git push origin origin/" + cmp.Or(repo.DefaultBranch, "BRANCH") + ":" + git.Readable(refused.Ref)
+	command := "git push origin origin/" + cmp.Or(repo.DefaultBranch, "BRANCH") + ":" + git.ToUTF8(refused.Ref)
 	return refuseBranch(refused, "it can start only at a commit that is on the default branch or a protected one "+
 		"that needs pull requests or checks. Start it there, then open a pull request for your commits: "+command)
 }

@@ -48,8 +48,8 @@ func (r Rule) AllowsDropping(update git.Update) bool {
 	return r.AllowForcePush
 }
 
-// Terms describes each of the rule's restrictions in a few words.
-func (r Rule) Terms() (terms []string) {
+// Restrictions describes each of the rule's restrictions in a few words.
+func (r Rule) Restrictions() (terms []string) {
 	add := func(holds bool, term string) {
 		if holds {
 			terms = append(terms, term)
@@ -69,7 +69,9 @@ func (r Rule) Terms() (terms []string) {
 }
 
 // Summary describes the rule in one line.
-func (r Rule) Summary() string { return cmp.Or(strings.Join(r.Terms(), ", "), "no restrictions") }
+func (r Rule) Summary() string {
+	return cmp.Or(strings.Join(r.Restrictions(), ", "), "no restrictions")
+}
 
 const maxPatternChars = 255
 

@@ -19,8 +19,8 @@ import (
 type Saved struct {
 	Rule
 
-	Replaced *Rule  // the rule that it replaced, if that was different
-	LikeTag  string // a tag that the pattern would match, although the rule covers only branches
+	Replaced    *Rule  // the rule that it replaced, if that was different
+	MatchingTag string // a tag that the pattern would match, although the rule covers only branches
 }
 
 // Notes returns the hints to show after confirming that the rule was saved.
@@ -28,8 +28,8 @@ func (s Saved) Notes() (notes []string) {
 	if s.Replaced != nil {
 		notes = append(notes, "It replaces the earlier rule: "+s.Replaced.Summary()+".")
 	}
-	if s.LikeTag != "" {
-		notes = append(notes, fmt.Sprintf("It does not cover tags such as %s. For those, add a rule for %s%s.", s.LikeTag, git.TagPrefix, s.Pattern))
+	if s.MatchingTag != "" {
+		notes = append(notes, fmt.Sprintf("It does not cover tags such as %s. For those, add a rule for %s%s.", s.MatchingTag, git.TagPrefix, s.Pattern))
 	}
 	return notes
 }
@@ -45,7 +45,7 @@ func (s *Service) Add(ctx context.Context, repo access.Repo, typed Rule) (Saved,
 }
 
 func (s *Service) save(ctx context.Context, repo access.Repo, typed Rule, mayReplace bool) (Saved, error) {
-	if err := repo.Check(access.Administer); err != nil {
+	if err := repo.Check(access.ChangeSettings); err != nil {
 		return Saved{}, err
 	}
 	rule, err := validate(typed)
@@ -54,7 +54,7 @@ func (s *Service) save(ctx context.Context, repo access.Repo, typed Rule, mayRep
 	}
 	rule.RepoID = repo.ID
 	saved := Saved{Rule: rule}
-	if saved.LikeTag, err = s.tagLike(ctx, rule); err != nil {
+	if saved.MatchingTag, err = s.tagLike(ctx, rule); err != nil {
 		return Saved{}, err
 	}
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
@@ -88,7 +88,7 @@ func upsert(ctx context.Context, tx *db.Tx, rule Rule) (*Rule, error) {
 	if err := tx.NewSelect().Model(former).WherePK().For("UPDATE").Scan(ctx); err != nil {
 		return nil, err
 	}
-	if slices.Equal(former.Terms(), rule.Terms()) {
+	if slices.Equal(former.Restrictions(), rule.Restrictions()) {
 		return nil, nil
 	}
 	_, err = tx.NewUpdate().Model(&rule).WherePK().Exec(ctx)
@@ -104,7 +104,7 @@ func (s *Service) tagLike(ctx context.Context, rule Rule) (string, error) {
 	forTags := Rule{Pattern: git.TagPrefix + rule.Pattern}
 	for _, tag := range tags {
 		if forTags.Matches(tag.Name) {
-			return git.Readable(strings.TrimPrefix(tag.Name, git.TagPrefix)), nil
+			return git.ToUTF8(strings.TrimPrefix(tag.Name, git.TagPrefix)), nil
 		}
 	}
 	return "", err

@@ -105,7 +105,7 @@ func (s *Service) walkChanges(ctx context.Context, repo access.Repo, folder Node
 			delete(wanted, name)
 		}
 	}
-	err = s.git(repo).Changes(ctx, folder.Revision.Commit.ID, folder.Path, func(commit git.ID, changed []git.Entry) error {
+	err = s.git(repo).FolderLog(ctx, folder.Revision.Commit.ID, folder.Path, func(commit git.ID, changed []git.Entry) error {
 		if latest == "" {
 			latest = commit
 		}
@@ -120,7 +120,7 @@ func (s *Service) walkChanges(ctx context.Context, repo access.Repo, folder Node
 			}
 		}
 		if len(wanted) == 0 {
-			return git.ErrEnough
+			return git.ErrStop
 		}
 		return nil
 	})

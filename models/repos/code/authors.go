@@ -52,9 +52,9 @@ func (s *Service) Authors(ctx context.Context, commits ...*git.Commit) (Authors,
 	return authors, err
 }
 
-// Addresses returns the author addresses to filter commits by. who is a mail address, or a login, which stands for
+// AuthorEmails returns the author addresses to filter commits by. who is a mail address, or a login, which stands for
 // the user's verified addresses and the no-reply addresses of their current and former names.
-func (s *Service) Addresses(ctx context.Context, who string) ([]string, error) {
+func (s *Service) AuthorEmails(ctx context.Context, who string) ([]string, error) {
 	if strings.Contains(who, "@") {
 		return []string{who}, nil
 	}

@@ -29,7 +29,7 @@ type scope struct {
 	removals        int // changes when objects are deleted, which invalidates every cached result
 }
 
-func scopeOf(repo access.Repo) scope { return scope{repo.ID, repo.BesideID(), repo.ObjectRemovals} }
+func scopeOf(repo access.Repo) scope { return scope{repo.ID, repo.AlternateID(), repo.ObjectRemovals} }
 
 type cacheEntry struct {
 	value any // each kind of key has one type of value
@@ -54,7 +54,7 @@ func getOrLoad[V any](ctx context.Context, s *Service, k key, load loader[V]) (v
 	}
 	for {
 		// Do not hold a work slot while waiting for another request's load.
-		mine, resume := false, admission.Pause(ctx)
+		mine, resume := false, admission.YieldWorkSlot(ctx)
 		result, err := s.cache.Get(ctx, k, otter.LoaderFunc[key, cacheEntry](func(ctx context.Context, _ key) (cacheEntry, error) {
 			mine = true
 			resume()

@@ -27,8 +27,8 @@ func New(p *platform.Platform, lfs *lfs.Service) *Service {
 }
 
 func (s *Service) git(repo access.Repo) *git.Repo {
-	if repo.BesideID() != 0 {
-		return s.p.Git.Repo(repo.ID).Beside(s.p.Git.Repo(repo.BesideID()))
+	if repo.AlternateID() != 0 {
+		return s.p.Git.Repo(repo.ID).WithAlternates(s.p.Git.Repo(repo.AlternateID()))
 	}
 	return s.p.Git.Repo(repo.ID)
 }

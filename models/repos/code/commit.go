@@ -52,7 +52,7 @@ func (s *Service) commits(ctx context.Context, repo access.Repo, ids []git.ID) (
 		}
 		for _, commit := range commits {
 			if commit != nil && len(commit.Message) > maxListedMessage {
-				commit.Message = Shorten(commit.Message, maxListedMessage)
+				commit.Message = Truncate(commit.Message, maxListedMessage)
 			}
 		}
 		if err := meter.Charge(ctx, commitBytes(commits...)); err != nil {
@@ -94,12 +94,12 @@ func (s *Service) History(ctx context.Context, repo access.Repo, span git.Range,
 	// Clean the path, because git rejects one that points outside the repository.
 	span.Path = path.Clean("/" + span.Path)[1:]
 	load := func(ctx context.Context) (list paging.List[*git.Commit], bytes int, err error) {
-		ids, err := s.git(repo).History(ctx, span, page.Offset(), page.Fetch())
+		ids, err := s.git(repo).History(ctx, span, page.Offset(), page.QueryLimit())
 		if err != nil {
 			return list, 0, err
 		}
 		commits, err := s.commits(ctx, repo, ids)
-		return paging.Cut(commits, page), commitBytes(commits...), err
+		return paging.NewList(commits, page), commitBytes(commits...), err
 	}
 	if page.Offset() > 0 || span.Path != "" || span.Base != "" || !span.Until.IsZero() || len(span.Authors) > 0 {
 		load = costly(s, repo, load)
@@ -109,8 +109,8 @@ func (s *Service) History(ctx context.Context, repo access.Repo, span git.Range,
 	return getOrLoad(ctx, s, key{scopeOf(repo), "history", span.Head, detail}, load)
 }
 
-// Linked renders part of a commit message as HTML, with links for its references and URLs.
-func (s *Service) Linked(repo access.Repo, text string) string {
+// LinkifyMessage renders part of a commit message as HTML, with links for its references and URLs.
+func (s *Service) LinkifyMessage(repo access.Repo, text string) string {
 	k := key{scope: scopeOf(repo), kind: "linked", detail: repo.FullName() + " " + text}
 	html, ok := getCached[string](s, k)
 	if !ok {

@@ -15,7 +15,7 @@ func (s *Service) CommitByID(ctx context.Context, repo access.Repo, typed string
 	if _, whole := git.ParseID(typed); !whole && !isShortID(typed) {
 		return nil, noRevision(repo, typed)
 	}
-	if reachability.SeesAll(repo) && repo.BesideID() == 0 {
+	if reachability.SeesAll(repo) && repo.AlternateID() == 0 {
 		return s.commit(ctx, repo, typed)
 	}
 	candidates, err := s.visibleObjects(ctx, repo, typed)
@@ -52,12 +52,12 @@ func (s *Service) visibleObjects(ctx context.Context, repo access.Repo, typed st
 	} else if candidates, err = s.git(repo).ObjectsWithPrefix(ctx, typed, limit); err != nil {
 		return nil, err
 	}
-	hidden, err := reachability.Unreached(ctx, s.p.Git.Repo(repo.ID), candidates, limit)
+	hidden, err := reachability.Unreachable(ctx, s.p.Git.Repo(repo.ID), candidates, limit)
 	if err != nil {
 		return nil, err
 	}
-	if len(hidden) > 0 && repo.BesideID() != 0 {
-		reachableInAlternate, err := s.p.Git.Repo(repo.BesideID()).Reached(ctx, candidates, limit)
+	if len(hidden) > 0 && repo.AlternateID() != 0 {
+		reachableInAlternate, err := s.p.Git.Repo(repo.AlternateID()).FilterReachable(ctx, candidates, limit)
 		if err != nil {
 			return nil, err
 		}

@@ -23,7 +23,7 @@ type Diff struct {
 	TotalFiles int // more than len(Files) if the limit on files was exceeded
 	// Additions and Deletions count the lines that were read. Truncated is set if reading stopped early.
 	Additions, Deletions int
-	Cut                  bool
+	Truncated            bool
 	LineLimit            int // the limit on lines, if that is what truncated the diff
 }
 
@@ -58,9 +58,9 @@ type Hunk struct {
 type LineKind byte
 
 const (
-	Kept    LineKind = ' '
-	Added   LineKind = '+'
-	Removed LineKind = '-'
+	Unchanged LineKind = ' '
+	Added     LineKind = '+'
+	Removed   LineKind = '-'
 )
 
 type DiffLine struct {

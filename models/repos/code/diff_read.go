@@ -78,11 +78,11 @@ func (r *patchReader) line(index int, line string) error {
 
 // stop marks the diff as truncated, and folds the file at index and all later ones.
 func (r *patchReader) stop(index int) error {
-	r.diff.Cut = true
+	r.diff.Truncated = true
 	for _, file := range r.diff.Files[index:] {
 		file.Fold, file.Hunks, file.Additions, file.Deletions = FoldedPastLimit, nil, 0, 0
 	}
-	return git.ErrEnough
+	return git.ErrStop
 }
 
 func (r *patchReader) startHunk(header string) {
@@ -94,7 +94,7 @@ func (r *patchReader) startHunk(header string) {
 		r.file.Fold = FoldedGenerated
 	}
 	if r.file.Fold == Unfolded {
-		r.file.Hunks = append(r.file.Hunks, Hunk{Header: git.Readable(header)})
+		r.file.Hunks = append(r.file.Hunks, Hunk{Header: git.ToUTF8(header)})
 	}
 }
 
@@ -123,7 +123,7 @@ func (r *patchReader) add(kind LineKind, text string) {
 		r.folded += len(text) + 2
 		return
 	}
-	line.Text = Shorten(git.Readable(text), maxDiffLineBytes)
+	line.Text = Truncate(git.ToUTF8(text), maxDiffLineBytes)
 	hunk := &r.file.Hunks[len(r.file.Hunks)-1]
 	hunk.Lines = append(hunk.Lines, line)
 	r.lines, r.fileLines, r.bytes, r.fileBytes = r.lines+1, r.fileLines+1, r.bytes+len(line.Text), r.fileBytes+len(line.Text)

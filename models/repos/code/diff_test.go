@@ -95,5 +95,5 @@ func TestDiffFoldsAndKeepsToItsLimits(t *testing.T) {
 	}
 	fixture.Equal(t, folds, []code.Fold{code.FoldedLarge, code.FoldedGenerated, code.FoldedLarge, code.Unfolded, code.FoldedPastLimit, code.FoldedPastLimit})
 	fixture.Equal(t, alone, []code.Fold{code.Unfolded, code.Unfolded, code.FoldedPastLimit, code.Unfolded, code.Unfolded, code.Unfolded})
-	fixture.Equal(t, [3]any{diff.TotalFiles, diff.Cut, diff.Files[0].Additions}, [3]any{7, true, 900})
+	fixture.Equal(t, [3]any{diff.TotalFiles, diff.Truncated, diff.Files[0].Additions}, [3]any{7, true, 900})
 }

@@ -25,7 +25,7 @@ func (s *Service) transcode(ctx context.Context, repo access.Repo, reader *patch
 			continue
 		}
 		opened++
-		if opened > maxTranscodedFiles || reader.diff.Cut {
+		if opened > maxTranscodedFiles || reader.diff.Truncated {
 			return nil
 		}
 		patch, err := s.textPatch(ctx, repo, file.Change)

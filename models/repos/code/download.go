@@ -44,7 +44,7 @@ func (s *Service) Archive(ctx context.Context, repo access.Repo, name string) (A
 	for _, format := range []git.ArchiveFormat{git.TarGz, git.Zip} {
 		if spec, ok := strings.CutSuffix(name, "."+string(format)); ok {
 			revision, err := s.Resolve(ctx, repo, spec)
-			return Archive{revision, format, repo.Name + "-" + strings.ReplaceAll(Display(revision.Name), "/", "-")}, err
+			return Archive{revision, format, repo.Name + "-" + strings.ReplaceAll(DisplayName(revision.Name), "/", "-")}, err
 		}
 	}
 	return Archive{}, models.NotFound("An archive's name ends in .tar.gz or .zip.")

@@ -23,14 +23,14 @@ const (
 
 // File is a file's content, prepared for display.
 type File struct {
-	Size     int64
-	Binary   bool
-	Text     string // as UTF-8
-	Encoding string // the stored encoding, or "" for UTF-8
-	Cut      bool   // Text is only the start of the file
-	Limit    string // the limit that truncated it, such as "1 MiB"
-	LFS      bool   // the blob is an LFS pointer, and the other fields describe the LFS object
-	Missing  bool   // the LFS object was never pushed
+	Size      int64
+	Binary    bool
+	Text      string // as UTF-8
+	Encoding  string // the stored encoding, or "" for UTF-8
+	Truncated bool   // Text is only the start of the file
+	Limit     string // the limit that truncated it, such as "1 MiB"
+	LFS       bool   // the blob is an LFS pointer, and the other fields describe the LFS object
+	Missing   bool   // the LFS object was never pushed
 
 	content git.ID // identifies the content in cache keys
 	object  lfs.Object
@@ -59,12 +59,12 @@ func (s *Service) File(ctx context.Context, repo access.Repo, node Node) (*File,
 }
 
 func notAFile(node Node) error {
-	return models.NotFound("%q is a folder or a submodule, and not a file.", "/"+Display(node.Path))
+	return models.NotFound("%q is a folder or a submodule, and not a file.", "/"+DisplayName(node.Path))
 }
 
 func newFile(content git.ID, start []byte, size int64) *File {
-	file := &File{Size: size, Cut: size > int64(len(start)), content: content}
-	if file.Cut {
+	file := &File{Size: size, Truncated: size > int64(len(start)), content: content}
+	if file.Truncated {
 		file.Limit = models.FormatBytes(len(start))
 		start = trimPartialRune(start[:min(len(start), previewBytes)])
 	}
@@ -74,8 +74,8 @@ func newFile(content git.ID, start []byte, size int64) *File {
 	end, lines := 0, 0
 	for line := range strings.Lines(file.Text) {
 		lines++
-		if lines > maxFileLines || file.Cut && end > 0 && !strings.HasSuffix(line, "\n") {
-			file.Text, file.Cut, file.Limit = file.Text[:end], true, cmp.Or(file.Limit, fmt.Sprint(maxFileLines, " lines"))
+		if lines > maxFileLines || file.Truncated && end > 0 && !strings.HasSuffix(line, "\n") {
+			file.Text, file.Truncated, file.Limit = file.Text[:end], true, cmp.Or(file.Limit, fmt.Sprint(maxFileLines, " lines"))
 			break
 		}
 		end += len(line)
@@ -89,12 +89,12 @@ type Source struct {
 	Lines    []string
 }
 
-// Source splits a file that File has read into lines of highlighted HTML.
-func (s *Service) Source(ctx context.Context, repo access.Repo, node Node, file *File) (Source, error) {
+// Highlight splits a file that File has read into lines of highlighted HTML.
+func (s *Service) Highlight(ctx context.Context, repo access.Repo, node Node, file *File) (Source, error) {
 	k := key{scopeOf(repo), "source", file.content, node.Name}
 	return getOrLoad(ctx, s, k, costlyIfLarge(s, repo, file, func(ctx context.Context) (source Source, bytes int, err error) {
 		var lexer markup.Lexer
-		if !file.Cut {
+		if !file.Truncated {
 			lexer = s.p.Markup.Lexer(node.Name, file.Text)
 		}
 		source.Language = lexer.Language()
@@ -115,8 +115,8 @@ func costlyIfLarge[V any](s *Service, repo access.Repo, file *File, load loader[
 	return load
 }
 
-// Rendered renders a Markdown file as sanitized HTML. Its relative links and images point at the same revision.
-func (s *Service) Rendered(ctx context.Context, repo access.Repo, node Node, file *File) (string, error) {
+// RenderMarkdown renders a Markdown file as sanitized HTML. Its relative links and images point at the same revision.
+func (s *Service) RenderMarkdown(ctx context.Context, repo access.Repo, node Node, file *File) (string, error) {
 	links := URL(repo, "blob", node.Revision.Spec)
 	k := key{scopeOf(repo), "rendered", file.content, links + " " + node.Path}
 	return getOrLoad(ctx, s, k, costlyIfLarge(s, repo, file, func(context.Context) (string, int, error) {
@@ -141,8 +141,8 @@ func ImageType(name string) string {
 	return ""
 }
 
-// Stored returns up to limit bytes of a file or a symlink as git stores it, and its total size. It does not resolve LFS pointers.
-func (s *Service) Stored(ctx context.Context, repo access.Repo, node Node, limit int) (start []byte, size int64, err error) {
+// RawBlob returns up to limit bytes of a file or a symlink as git stores it, and its total size. It does not resolve LFS pointers.
+func (s *Service) RawBlob(ctx context.Context, repo access.Repo, node Node, limit int) (start []byte, size int64, err error) {
 	if node.Mode == git.Folder || node.Mode == git.Submodule {
 		return nil, 0, notAFile(node)
 	}

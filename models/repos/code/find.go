@@ -28,9 +28,9 @@ type FoundFile struct {
 
 // FoundFiles is the result of FindFiles.
 type FoundFiles struct {
-	Best  []FoundFile
-	Total int
-	Cut   bool // the tree has more paths than were searched
+	Best      []FoundFile
+	Total     int
+	Truncated bool // the tree has more paths than were searched
 }
 
 type pathList struct {
@@ -47,7 +47,7 @@ func (s *Service) FindFiles(ctx context.Context, repo access.Repo, revision Revi
 		err = s.git(repo).Files(ctx, tree, func(file git.File) error {
 			list.truncated = paths.Len() > maxPathBytes
 			if list.truncated {
-				return git.ErrEnough
+				return git.ErrStop
 			}
 			paths.WriteString(file.Path + "\x00")
 			return nil
@@ -55,7 +55,7 @@ func (s *Service) FindFiles(ctx context.Context, repo access.Repo, revision Revi
 		list.paths = paths.String()
 		return list, paths.Cap(), err
 	}))
-	found, wanted := FoundFiles{Cut: list.truncated}, lowerCase(strings.Join(strings.Fields(typed), ""))
+	found, wanted := FoundFiles{Truncated: list.truncated}, lowerCase(strings.Join(strings.Fields(typed), ""))
 	for path := range strings.FieldsFuncSeq(list.paths, func(r rune) bool { return r == 0 }) {
 		file, ok := matchPath(path, wanted)
 		if !ok {

@@ -36,7 +36,7 @@ func (s *Service) Lookup(ctx context.Context, repo access.Repo, revision Revisio
 		}
 		at := slices.IndexFunc(entries, func(entry git.Entry) bool { return entry.Name == name })
 		if at < 0 {
-			return Node{}, models.NotFound("%s has no %.200q at %s. It may have been moved or deleted.", repo.FullName(), Display(path), Display(revision.Name))
+			return Node{}, models.NotFound("%s has no %.200q at %s. It may have been moved or deleted.", repo.FullName(), DisplayName(path), DisplayName(revision.Name))
 		}
 		node = node.Child(entries[at])
 	}

@@ -69,6 +69,6 @@ func TestALargeFileIsCutAtAWholeLine(t *testing.T) {
 	p := newProject(t, &h, func(c *core.Config) { c.Limits.HighlightBytes = 1004 })
 	for path, want := range map[string]string{"lines": strings.Repeat("日本語\n", 100), "line": strings.Repeat("日", 334)} {
 		file := fixture.Must(p.Code.File(t.Context(), p.repo, p.at("main/"+path)))(t)
-		fixture.Equal(t, [3]any{file.Text, file.Cut, file.Encoding}, [3]any{want, true, ""})
+		fixture.Equal(t, [3]any{file.Text, file.Truncated, file.Encoding}, [3]any{want, true, ""})
 	}
 }

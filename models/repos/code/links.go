@@ -25,8 +25,8 @@ func URL(repo access.Repo, page string, parts ...string) string {
 	return address.String()
 }
 
-// Target resolves a symlink. It reports false if the target is outside the repository or does not exist.
-func (s *Service) Target(ctx context.Context, repo access.Repo, link Node) (Node, bool, error) {
+// SymlinkTarget resolves a symlink. It reports false if the target is outside the repository or does not exist.
+func (s *Service) SymlinkTarget(ctx context.Context, repo access.Repo, link Node) (Node, bool, error) {
 	file, err := s.File(ctx, repo, link)
 	if err != nil {
 		return Node{}, false, err

@@ -40,7 +40,7 @@ func (s *Service) readmeIn(ctx context.Context, repo access.Repo, folder Node) (
 		}
 	}
 	if best.Mode == git.Symlink {
-		target, found, err := s.Target(ctx, repo, folder.Child(best))
+		target, found, err := s.SymlinkTarget(ctx, repo, folder.Child(best))
 		return target, found && target.Mode.IsFile(), err
 	}
 	return folder.Child(best), best.Mode.IsFile(), err

@@ -140,7 +140,7 @@ func (s *Service) branchRoots(ctx context.Context, repo access.Repo) (map[string
 
 // Distances says how far each branch is ahead of and behind the default branch. It is nil if there is no such branch.
 func (s *Service) Distances(ctx context.Context, repo access.Repo, branches []Ref) ([]git.Distance, error) {
-	base, found, err := s.Default(ctx, repo)
+	base, found, err := s.DefaultBranch(ctx, repo)
 	if !found || len(branches) == 0 {
 		return nil, err
 	}

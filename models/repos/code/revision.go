@@ -37,8 +37,8 @@ func AtCommit(commit *git.Commit) Revision {
 	return Revision{Kind: ByID, Name: string(commit.ID), Spec: string(commit.ID), Commit: commit}
 }
 
-// Default returns the default branch. It reports false for a repository that has none yet.
-func (s *Service) Default(ctx context.Context, repo access.Repo) (Revision, bool, error) {
+// DefaultBranch returns the default branch. It reports false for a repository that has none yet.
+func (s *Service) DefaultBranch(ctx context.Context, repo access.Repo) (Revision, bool, error) {
 	id, err := s.git(repo).Ref(ctx, git.BranchPrefix+repo.DefaultBranch)
 	if err != nil || id == git.NoID {
 		return Revision{}, false, err
@@ -77,7 +77,7 @@ func (s *Service) Locate(ctx context.Context, repo access.Repo, address string) 
 func (s *Service) locate(ctx context.Context, repo access.Repo, address string, minLength int) (Revision, string, error) {
 	first, rest, _ := strings.Cut(address, "/")
 	if first == "HEAD" || address == "" {
-		if revision, found, err := s.Default(ctx, repo); found || err != nil {
+		if revision, found, err := s.DefaultBranch(ctx, repo); found || err != nil {
 			return revision, rest, err
 		}
 	}
@@ -124,7 +124,7 @@ func atCommit(commit *git.Commit, path string, err error) (Revision, string, err
 func (s *Service) atRef(ctx context.Context, repo access.Repo, ref git.Ref) (Revision, error) {
 	commit, err := s.commit(ctx, repo, string(ref.ID))
 	if errs.Is(err, models.CodeNotFound) {
-		return Revision{}, models.NotFound("%s points at a file or folder and not at a commit. Fetch it with git to see it.", Display(ref.Name))
+		return Revision{}, models.NotFound("%s points at a file or folder and not at a commit. Fetch it with git to see it.", DisplayName(ref.Name))
 	}
 	if err != nil {
 		return Revision{}, err
@@ -173,5 +173,5 @@ func noRevision(repo access.Repo, name string) error {
 	if name == "" {
 		return models.NotFound("%s is empty. Push a branch first.", repo.FullName())
 	}
-	return models.NotFound("%s has no branch, tag or commit %.100q. It may have been deleted, or not pushed yet.", repo.FullName(), Display(name))
+	return models.NotFound("%s has no branch, tag or commit %.100q. It may have been deleted, or not pushed yet.", repo.FullName(), DisplayName(name))
 }

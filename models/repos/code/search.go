@@ -51,7 +51,7 @@ func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revisio
 				}
 			}
 			if len(hits) > page.Length() {
-				return git.ErrEnough
+				return git.ErrStop
 			}
 			if len(hits) > 0 {
 				hit := &hits[len(hits)-1]
@@ -62,19 +62,19 @@ func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revisio
 			}
 			return nil
 		})
-		return paging.Cut(hits, page), bytes, err
+		return paging.NewList(hits, page), bytes, err
 	}))
 }
 
 func excerpt(match git.Match, wanted string) HitLine {
-	line, wanted := strings.TrimSpace(git.Readable(match.Text)), lowerCase(wanted)
+	line, wanted := strings.TrimSpace(git.ToUTF8(match.Text)), lowerCase(wanted)
 	if start := strings.Index(lowerCase(line), wanted) - excerptBytes/3; start > 0 && len(line) > excerptBytes {
 		for !utf8.RuneStart(line[start]) {
 			start++
 		}
 		line = "…" + line[start:]
 	}
-	hit := HitLine{Number: match.Line, Text: strings.Clone(Shorten(line, excerptBytes+len(wanted)))}
+	hit := HitLine{Number: match.Line, Text: strings.Clone(Truncate(line, excerptBytes+len(wanted)))}
 	for folded, from := lowerCase(hit.Text), 0; ; {
 		at := strings.Index(folded[from:], wanted)
 		if at < 0 {

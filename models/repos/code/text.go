@@ -9,18 +9,18 @@ import (
 	"forge/models/platform/text"
 )
 
-// Display converts a file or ref name for display: to valid UTF-8, with a visible symbol for each control character.
-func Display(name string) string {
+// DisplayName converts a file or ref name for display: to valid UTF-8, with a visible symbol for each control character.
+func DisplayName(name string) string {
 	return strings.Map(func(r rune) rune {
 		if r < ' ' {
 			return '␀' + r
 		}
 		return r
-	}, git.Readable(name))
+	}, git.ToUTF8(name))
 }
 
-// Shorten cuts valid UTF-8 to at most limit bytes at a character boundary, and appends "…" if it cut anything.
-func Shorten(s string, limit int) string {
+// Truncate cuts valid UTF-8 to at most limit bytes at a character boundary, and appends "…" if it cut anything.
+func Truncate(s string, limit int) string {
 	if len(s) <= limit {
 		return s
 	}
@@ -36,7 +36,7 @@ func SplitMessage(message string) (subject, body string) {
 	subject, body, _ = strings.Cut(strings.TrimSpace(message), "\n")
 	subject = strings.TrimSpace(subject)
 	if len(subject) > maxSubject {
-		short := Shorten(subject, maxSubject)
+		short := Truncate(subject, maxSubject)
 		subject, body = short, "…"+subject[len(short)-len("…"):]+"\n"+body
 	}
 	return subject, strings.Trim(body, "\r\n")
@@ -56,7 +56,7 @@ func decode(raw []byte) (content, encoding string, ok bool) {
 	if utf8.Valid(raw) {
 		return strings.TrimPrefix(string(raw), "\uFEFF"), "", true
 	}
-	return git.Readable(string(raw)), "Not UTF-8", true
+	return git.ToUTF8(string(raw)), "Not UTF-8", true
 }
 
 // trimPartialRune drops an incomplete character from the end of truncated UTF-8 or UTF-16.

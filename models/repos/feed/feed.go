@@ -45,7 +45,7 @@ func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]E
 	// The list of kinds must match that of the partial index domain_events_feed.
 	err := s.p.DB.NewRaw(`WITH followed AS (
 		SELECT r.id, r.owner_id, r.name FROM repos r WHERE r.id IN (
-			(`+access.GrantedTo("?0")+`)
+			(`+access.GrantedRepoIDs("?0")+`)
 			UNION SELECT id FROM repos WHERE owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = ?0)
 			UNION SELECT repo_id FROM repo_watches WHERE user_id = ?0
 			EXCEPT SELECT repo_id FROM repo_watches WHERE user_id = ?0 AND level = 'ignore'
@@ -53,7 +53,7 @@ func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]E
 	SELECT e.kind, e.created_at AS at, latest.repo, e.repo_id, i.number, i.title,
 		u.id AS actor_id, u.login AS actor_login, u.avatar AS actor_avatar, e.payload->'deploy_key_id' IS NOT NULL AS deploy_key,
 		jsonb_array_length(e.payload->'updates') AS refs, e.payload#>>'{updates,0,ref}' AS ref, e.payload#>>'{updates,0,new}' AS tip,
-		CASE WHEN e.kind = 'repo.pushed' THEN `+access.RoleOf("e.repo_id", "?0")+` >= '`+string(reachability.LeastRole)+`' END AS sees_all
+		CASE WHEN e.kind = 'repo.pushed' THEN `+access.GrantedRole("e.repo_id", "?0")+` >= '`+string(reachability.MinRole)+`' END AS sees_all
 	FROM (
 		SELECT event.id, owner.slug || '/' || r.name AS repo FROM followed r JOIN principals owner ON owner.id = r.owner_id, LATERAL (
 			SELECT id FROM domain_events WHERE repo_id = r.id
@@ -90,7 +90,7 @@ func (s *Service) hideTips(ctx context.Context, entries []Entry) error {
 		}
 	}
 	for repoID, ids := range tips {
-		hidden, err := reachability.Unreached(ctx, s.p.Git.Repo(repoID), ids, git.Admitted)
+		hidden, err := reachability.Unreachable(ctx, s.p.Git.Repo(repoID), ids, git.NoWalkLimit)
 		if err != nil {
 			return err
 		}

@@ -13,8 +13,8 @@ const (
 	collectBatch     = 100
 )
 
-// Collect deletes content that no repository has: that of purged repositories, of failed uploads, and of pushes that created nothing.
-func (s *Service) Collect(ctx context.Context) error {
+// CollectGarbage deletes content that no repository has: that of purged repositories, of failed uploads, and of pushes that created nothing.
+func (s *Service) CollectGarbage(ctx context.Context) error {
 	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM lfs_early_objects WHERE created_at < now() - ? * interval '1 second'`,
 		keepUnreferenced.Seconds())
 	for removed := collectBatch; err == nil && removed == collectBatch; {

@@ -41,8 +41,8 @@ func (o Object) Check() error {
 // BlobKey returns the key of an object's content in the blob store.
 func BlobKey(oid string) string { return "lfs/" + oid[:2] + "/" + oid[2:4] + "/" + oid }
 
-// Held reports which of the objects the repository has, leaving out withheld ones.
-func (s *Service) Held(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
+// Stored reports which of the objects the repository has, leaving out withheld ones.
+func (s *Service) Stored(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
 	return s.stored(ctx, repo.ID, false, objects)
 }
 
@@ -68,9 +68,9 @@ func (s *Service) stored(ctx context.Context, repoID int64, withheldToo bool, ob
 	return held, err
 }
 
-// Whole is like Stored, but leaves out objects whose content is lost or truncated, so that a push uploads them again.
-func (s *Service) Whole(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
-	held, err := s.Held(ctx, repo, objects...)
+// Intact is like Stored, but leaves out objects whose content is lost or truncated, so that a push uploads them again.
+func (s *Service) Intact(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
+	held, err := s.Stored(ctx, repo, objects...)
 	for object := range held {
 		content, err := s.p.Blobs.Open(ctx, BlobKey(object.OID))
 		held[object] = err == nil && content.Size == object.Size
@@ -88,12 +88,12 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, object Object) (*b
 		return nil, err
 	}
 	if !held[object] {
-		return nil, Missing(repo)
+		return nil, NotFound(repo)
 	}
 	return s.p.Blobs.Open(ctx, BlobKey(object.OID))
 }
 
-// Missing returns the error for an object that the repository does not have. It does not reveal whether another repository has it.
-func Missing(repo access.Repo) error {
+// NotFound returns the error for an object that the repository does not have. It does not reveal whether another repository has it.
+func NotFound(repo access.Repo) error {
 	return models.NotFound(`This Git LFS object was never pushed to %s. Whoever has the file can send it with "git lfs push --all origin".`, repo.FullName())
 }

@@ -16,21 +16,21 @@ import (
 // maxMissing limits how many pointers without content are tracked for one push, to bound memory.
 const maxMissing = 100_000
 
-// Lack describes Git LFS content that incoming commits point at, and that the repository does not have.
-type Lack struct {
+// MissingContent describes Git LFS content that incoming commits point at, and that the repository does not have.
+type MissingContent struct {
 	Path     string   // of one such file
 	Pointers []git.ID // the blobs that point at missing content, with that file's first
 }
 
-// Lacking returns the missing content if git-lfs would fail to check out a file of the incoming commits, and otherwise nil. base lists
+// FindMissing returns the missing content if git-lfs would fail to check out a file of the incoming commits, and otherwise nil. base lists
 // commits that the repository's branches or tags reach. With it, most pushes are checked without running git.
-func (s *Service) Lacking(ctx context.Context, repo access.Repo, incoming git.Incoming, base []git.ID) (*Lack, error) {
+func (s *Service) FindMissing(ctx context.Context, repo access.Repo, incoming git.Incoming, base []git.ID) (*MissingContent, error) {
 	isPointer := func(content string) bool {
 		_, ok := ParsePointer(content)
 		return ok
 	}
 	// MayBringBlob misses pointers that are already on disk. For a reader, those may point at hidden content, so it is not used then.
-	if len(incoming.Tips) == 0 || reachability.SeesAll(repo) && !incoming.MayBringBlob(base, maxPointerBytes, isPointer) {
+	if len(incoming.Tips) == 0 || reachability.SeesAll(repo) && !incoming.MayAddBlob(base, maxPointerBytes, isPointer) {
 		return nil, nil
 	}
 	pointers, err := s.pointersWithoutContent(ctx, repo, incoming)
@@ -51,7 +51,7 @@ func (s *Service) Lacking(ctx context.Context, repo access.Repo, incoming git.In
 		return nil, err
 	case file != nil:
 		delete(pointers, file.Blob)
-		return &Lack{Path: git.Readable(file.Path), Pointers: append([]git.ID{file.Blob}, slices.Sorted(maps.Keys(pointers))...)}, nil
+		return &MissingContent{Path: git.ToUTF8(file.Path), Pointers: append([]git.ID{file.Blob}, slices.Sorted(maps.Keys(pointers))...)}, nil
 	case len(pointers) >= maxMissing:
 		return nil, models.TooLarge("The commits have more than %d Git LFS pointers without content. Send the content first.", maxMissing)
 	}
@@ -64,7 +64,7 @@ func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, 
 	lacking, batch := map[git.ID]bool{}, map[git.ID]Object{}
 	find := s.Visible
 	if reachability.SeesAll(repo) {
-		find = s.Held
+		find = s.Stored
 	}
 	checkBatch := func() error {
 		defer clear(batch)
@@ -86,7 +86,7 @@ func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, 
 		}
 		switch {
 		case len(lacking) >= maxMissing:
-			return git.ErrEnough
+			return git.ErrStop
 		case len(batch) >= batchSize:
 			return checkBatch()
 		}
@@ -112,7 +112,7 @@ func firstTracked(ctx context.Context, incoming git.Incoming, pointers map[git.I
 			batch = nil
 		}
 		if tracked != nil {
-			return git.ErrEnough
+			return git.ErrStop
 		}
 		batch = append(batch, file)
 		return err

@@ -31,8 +31,8 @@ func ParsePointer(blob string) (object Object, ok bool) {
 
 const minPointerBytes = 120
 
-// EachPointedAt calls each with all objects that any file in the repository's history points at, in batches of a hundred.
-func (s *Service) EachPointedAt(ctx context.Context, repo access.Repo, each func([]Object) error) error {
+// EachReferenced calls each with all objects that any file in the repository's history points at, in batches of a hundred.
+func (s *Service) EachReferenced(ctx context.Context, repo access.Repo, each func([]Object) error) error {
 	const batch = 100 // the most that Git LFS servers accept in one batch request
 	var objects []Object
 	err := s.p.Git.Repo(repo.ID).EachSmallBlob(ctx, minPointerBytes, maxPointerBytes, func(blob string) error {

@@ -36,9 +36,9 @@ func (s *Service) Put(ctx context.Context, repo access.Repo, object Object, cont
 	return s.store(ctx, object, content, insertObject, repo.ID)
 }
 
-// PutAhead is like Put, for a repository that the actor's push is about to create: git-lfs uploads objects before git
+// PutBeforeCreate is like Put, for a repository that the actor's push is about to create: git-lfs uploads objects before git
 // sends any commit. The repository gets the objects only if the same user creates it.
-func (s *Service) PutAhead(ctx context.Context, owner access.Owner, name string, object Object, content io.Reader) error {
+func (s *Service) PutBeforeCreate(ctx context.Context, owner access.Owner, name string, object Object, content io.Reader) error {
 	if err := owner.CheckCreateRepo(); err != nil {
 		return err
 	}
@@ -92,7 +92,7 @@ func (v *verifier) Read(p []byte) (int, error) {
 
 // PutImported is like Put, for an import, which may also fill an archived repository.
 func (s *Service) PutImported(ctx context.Context, repo access.Repo, object Object, content io.Reader) error {
-	if err := repo.Check(access.Control); err != nil {
+	if err := repo.Check(access.ManageAccessAndData); err != nil {
 		return err
 	}
 	return s.store(ctx, object, content, insertObject, repo.ID)

@@ -38,7 +38,7 @@ func (s *Service) hidden(ctx context.Context, repoID int64, held []Object, limit
 		usual[git.BlobID(fmt.Sprintf("version https://git-lfs.github.com/spec/v1\noid sha256:%s\nsize %d\n", object.OID, object.Size))] = object
 	}
 	folder := s.p.Git.Repo(repoID)
-	doubtful, err := reachability.Unreached(ctx, folder, slices.Collect(maps.Keys(usual)), limit)
+	doubtful, err := reachability.Unreachable(ctx, folder, slices.Collect(maps.Keys(usual)), limit)
 	if err != nil || len(doubtful) == 0 {
 		return nil, err
 	}
@@ -56,8 +56,8 @@ func (s *Service) hidden(ctx context.Context, repoID int64, held []Object, limit
 			asked[hash] = pointers[hash]
 		}
 	}
-	reached, err := folder.Reached(ctx, asked.Blobs(), limit)
-	return asked.Without(func(id git.ID) bool { return reached[id] }), err
+	reached, err := folder.FilterReachable(ctx, asked.Blobs(), limit)
+	return asked.Unreferenced(func(id git.ID) bool { return reached[id] }), err
 }
 
 // OpenVisible is like Open, for an object that the actor requests by its hash, and not through a file that they can see.
@@ -67,7 +67,7 @@ func (s *Service) OpenVisible(ctx context.Context, repo access.Repo, object Obje
 		return nil, err
 	}
 	if !visible[object] {
-		return nil, Missing(repo)
+		return nil, NotFound(repo)
 	}
 	return s.p.Blobs.Open(ctx, BlobKey(object.OID))
 }

@@ -76,9 +76,9 @@ func (s *Service) withholdHidden(ctx context.Context, repoID, forkID int64, name
 	return err
 }
 
-// Adopt copies from a fork the objects that commits fetched from that fork point at. It must run before any ref reaches those
+// CopyFromFork copies from a fork the objects that commits fetched from that fork point at. It must run before any ref reaches those
 // commits, because it also withholds the hidden objects that they mention and that the fork does not have.
-func (s *Service) Adopt(ctx context.Context, repoID, forkID int64, commits git.Range) error {
+func (s *Service) CopyFromFork(ctx context.Context, repoID, forkID int64, commits git.Range) error {
 	differ, err := s.p.DB.NewSelect().Table("lfs_objects").Column("oid").
 		Where("repo_id IN (?, ?) AND NOT withheld", repoID, forkID).Group("oid").Having("count(*) = 1").Exists(ctx)
 	if err != nil || !differ {
@@ -95,7 +95,7 @@ func (s *Service) Adopt(ctx context.Context, repoID, forkID int64, commits git.R
 	if err != nil || len(named.found) == 0 {
 		return err
 	}
-	if err := s.withholdHidden(ctx, repoID, forkID, named, git.Admitted); err != nil {
+	if err := s.withholdHidden(ctx, repoID, forkID, named, git.NoWalkLimit); err != nil {
 		return err
 	}
 	_, err = s.p.DB.ExecContext(ctx, `INSERT INTO lfs_objects (repo_id, oid, size_bytes)

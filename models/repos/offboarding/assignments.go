@@ -35,9 +35,9 @@ func linkTables() []linkTable {
 			JOIN org_members m ON m.org_id = l.org_id AND m.user_id = l.user_id
 			WHERE issue_id = i.id AND l.org_id = r.owner_org_id AND l.user_id = d.user_id)`
 	)
-	canRead := access.CanRead("d.user_id")
-	hasRole := access.RoleOf("r.id", "d.user_id") + ` IS NOT NULL`
-	staysAssigned := canRead + ` AND (` + hasRole + ` OR ` + takesPart + `) OR ` + access.Active("d.user_id") + ` AND ` + importedForMember
+	canRead := access.ActiveUserCanRead("d.user_id")
+	hasRole := access.GrantedRole("r.id", "d.user_id") + ` IS NOT NULL`
+	staysAssigned := canRead + ` AND (` + hasRole + ` OR ` + takesPart + `) OR ` + access.UserIsActive("d.user_id") + ` AND ` + importedForMember
 	return []linkTable{
 		{"issue_assignees", bun.Safe(staysAssigned), models.EventUnassigned, "open issue", "Unassigned %s from %s in %s."},
 		{"pull_review_requests", bun.Safe(canRead), models.EventRequestRemoved, "pull request", "Removed %s as a reviewer of %s in %s."},

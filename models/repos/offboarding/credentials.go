@@ -69,7 +69,7 @@ func (c *cleanup) switchOffCredentials(ctx context.Context) error {
 
 func (c *cleanup) switchOffKeys(ctx context.Context) (keys []orphan, err error) {
 	err = c.tx.NewRaw(`WITH orphaned AS (
-		UPDATE ssh_keys k SET orphaned_at = now() WHERE k.repo_id IS NOT NULL AND k.orphaned_at IS NULL AND ? AND NOT `+access.KeyHasAdmin()+`
+		UPDATE ssh_keys k SET orphaned_at = now() WHERE k.repo_id IS NOT NULL AND k.orphaned_at IS NULL AND ? AND NOT `+access.KeyAdderIsAdmin()+`
 		RETURNING id, repo_id, NULL::bigint AS org_id, added_by_id)`+describeOrphans, c.affected("k.added_by_id", "k.repo_id")).Scan(ctx, &keys)
 	return keys, err
 }
@@ -78,7 +78,7 @@ func (c *cleanup) switchOffKeys(ctx context.Context) (keys []orphan, err error) 
 func (c *cleanup) switchOffWebhooks(ctx context.Context) (hooks []orphan, err error) {
 	err = c.tx.NewRaw(`WITH orphaned AS (
 		UPDATE webhooks SET orphaned_at = now(), active = false, updated_at = now() WHERE id IN (
-			SELECT h.id FROM webhooks h WHERE h.orphaned_at IS NULL AND (? OR h.org_id IN (?)) AND NOT `+access.WebhookHasAdmin()+`
+			SELECT h.id FROM webhooks h WHERE h.orphaned_at IS NULL AND (? OR h.org_id IN (?)) AND NOT `+access.WebhookAdderIsAdmin()+`
 			ORDER BY h.id FOR UPDATE)
 		RETURNING id, repo_id, org_id, added_by_id)`+describeOrphans,
 		c.affected("h.added_by_id", "h.repo_id"), bun.List(c.principalIDs)).Scan(ctx, &hooks)

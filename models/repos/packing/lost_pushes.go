@@ -51,7 +51,7 @@ func findLostPushes(ctx context.Context, db bun.IDB, folder *git.Repo, repoID in
 // refsBehind returns the pushed values that refs should have now but do not.
 func refsBehind(ctx context.Context, folder *git.Repo, log pushLog) (behind []pushedValue, err error) {
 	updates := collect.Map(slices.Collect(maps.Keys(log.current)), func(name string) git.Update { return git.Update{Ref: name} })
-	values, err := folder.Values(ctx, updates)
+	values, err := folder.RefValues(ctx, updates)
 	if err != nil {
 		return nil, err
 	}
@@ -77,11 +77,11 @@ func isAhead(ctx context.Context, folder *git.Repo, ref git.Ref, commit git.ID) 
 // skipped, since they cannot be recovered.
 func unreachableButStored(ctx context.Context, folder *git.Repo, values map[git.ID]pushedValue) (found []pushedValue, err error) {
 	ids := slices.Collect(maps.Keys(values))
-	reached, err := folder.Reached(ctx, ids, git.Admitted)
+	reached, err := folder.FilterReachable(ctx, ids, git.NoWalkLimit)
 	if err != nil {
 		return nil, err
 	}
-	gone, err := folder.Lacks(ctx, ids)
+	gone, err := folder.MissingObjects(ctx, ids)
 	for id, value := range values {
 		if !reached[id] && !slices.Contains(gone, id) {
 			found = append(found, value)

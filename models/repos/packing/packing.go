@@ -50,7 +50,7 @@ func (s *Service) Repack(ctx context.Context, job *outbox.Job) error {
 		return postpone(job.Event, errAnotherRepack)
 	}
 	defer s.working.Unlock()
-	if err := folder.Repack(ctx); errors.Is(err, git.ErrRepackHeld) {
+	if err := folder.Repack(ctx); errors.Is(err, git.ErrRepackLocked) {
 		return postpone(job.Event, err)
 	} else if err != nil {
 		return err
@@ -68,5 +68,5 @@ func (s *Service) Repack(ctx context.Context, job *outbox.Job) error {
 // postpone postpones a job by a random delay that grows with its age, which spreads out the many repacks of an import.
 func postpone(event *outbox.Event, cause error) error {
 	spread := min(max(time.Since(event.CreatedAt), time.Second), time.Minute)
-	return &outbox.Later{Wait: rand.N(spread), Cause: cause, Routine: true}
+	return &outbox.RetryLater{Wait: rand.N(spread), Cause: cause, Routine: true}
 }

@@ -29,8 +29,8 @@ func TestOneRepackFollowsWhatIsWorthIt(t *testing.T) {
 	}
 	fixture.Equal(t, fmt.Sprint(push("small", 3), push("large", 200), push("larger", 400)), "0 1 1")
 
-	release := fixture.Must(folder.TakeTurn(t.Context(), "repack"))(t)
-	if later, ok := errors.AsType[*outbox.Later](f.HandleLong(events.RepackRepo, s.Repack)); !ok || !later.Routine {
+	release := fixture.Must(folder.Lock(t.Context(), "repack"))(t)
+	if later, ok := errors.AsType[*outbox.RetryLater](f.HandleLong(events.RepackRepo, s.Repack)); !ok || !later.Routine {
 		t.Fatal("a repack did not give way to the holder of its turn")
 	}
 	release()

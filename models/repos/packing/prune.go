@@ -75,7 +75,7 @@ func (s *Service) prepare(ctx context.Context, run *pruneRun) (err error) {
 	if !run.DropEarlierHeads {
 		return nil
 	}
-	if err := run.folder.DropKept(ctx); err != nil {
+	if err := run.folder.DeleteKeptRefs(ctx); err != nil {
 		return err
 	}
 	_, err = s.p.DB.ExecContext(ctx, `UPDATE repo_pruning SET drop_earlier_heads = false WHERE repo_id = ?`, run.RepoID)
@@ -100,7 +100,7 @@ func (s *Service) remove(ctx context.Context, run *pruneRun) error {
 			return err
 		}
 	}
-	run.lfsRemoved = pointers.Without(func(id git.ID) bool { return !run.unreachable.Has(id) })
+	run.lfsRemoved = pointers.Unreferenced(func(id git.ID) bool { return !run.unreachable.Has(id) })
 	return run.unreachable.Remove(ctx, func() error {
 		_, err := s.p.DB.ExecContext(ctx, `DELETE FROM lfs_objects WHERE repo_id = ? AND oid = ANY (?)`,
 			run.RepoID, pgdialect.Array(run.lfsRemoved))

@@ -53,7 +53,7 @@ func (s *Service) PruneJob(ctx context.Context, job *outbox.Job) error {
 	}
 	defer s.working.Unlock()
 	err = s.Prune(ctx, job.RepoID, why)
-	if errors.Is(err, git.ErrWritesUnderWay) || errors.Is(err, git.ErrReachedAgain) {
+	if errors.Is(err, git.ErrWritesInProgress) || errors.Is(err, git.ErrReachableAgain) {
 		return postpone(job.Event, err)
 	}
 	return err

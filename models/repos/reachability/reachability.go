@@ -11,33 +11,33 @@ import (
 	"forge/models/platform/git"
 )
 
-// LeastRole is the lowest role that sees unreachable objects.
-const LeastRole = models.RoleWrite
+// MinRole is the lowest role that sees unreachable objects.
+const MinRole = models.RoleWrite
 
 // SeesAll reports whether the actor sees unreachable objects. This is only reading, so the scope of a token does not matter.
-func SeesAll(repo access.Repo) bool { return repo.Role().AtLeast(LeastRole) }
+func SeesAll(repo access.Repo) bool { return repo.Role().AtLeast(MinRole) }
 
 // Hidden returns the ids that the actor must not see.
 func Hidden(ctx context.Context, store *git.Store, repo access.Repo, ids []git.ID, limit git.WalkLimit) (map[git.ID]bool, error) {
 	if SeesAll(repo) {
 		return nil, nil
 	}
-	return Unreached(ctx, store.Repo(repo.ID), ids, limit)
+	return Unreachable(ctx, store.Repo(repo.ID), ids, limit)
 }
 
-// Unreached returns the ids that no ref reaches. Use it in place of Hidden when the actor's role is known to be below MinRole.
-func Unreached(ctx context.Context, folder *git.Repo, ids []git.ID, limit git.WalkLimit) (map[git.ID]bool, error) {
-	reached, err := folder.Reached(ctx, ids, limit)
+// Unreachable returns the ids that no ref reaches. Use it in place of Hidden when the actor's role is known to be below MinRole.
+func Unreachable(ctx context.Context, folder *git.Repo, ids []git.ID, limit git.WalkLimit) (map[git.ID]bool, error) {
+	reached, err := folder.FilterReachable(ctx, ids, limit)
 	if err != nil {
 		return nil, err
 	}
-	unreached := AllOf(ids)
+	unreached := SetOf(ids)
 	maps.DeleteFunc(unreached, func(id git.ID, _ bool) bool { return reached[id] })
 	return unreached, nil
 }
 
-// AllOf returns the ids as a set, which is Hidden's result when all of them are hidden.
-func AllOf(ids []git.ID) map[git.ID]bool {
+// SetOf returns the ids as a set, which is Hidden's result when all of them are hidden.
+func SetOf(ids []git.ID) map[git.ID]bool {
 	all := make(map[git.ID]bool, len(ids))
 	for _, id := range ids {
 		all[id] = true
@@ -45,10 +45,10 @@ func AllOf(ids []git.ID) map[git.ID]bool {
 	return all
 }
 
-// Folder returns the Git repository with which to serve the actor's git client. It advertises only the refs that the actor may see.
-func Folder(store *git.Store, repo access.Repo) *git.Repo {
+// GitRepo returns the Git repository with which to serve the actor's git client. It advertises only the refs that the actor may see.
+func GitRepo(store *git.Store, repo access.Repo) *git.Repo {
 	if SeesAll(repo) {
 		return store.Repo(repo.ID)
 	}
-	return store.Repo(repo.ID).ForReader()
+	return store.Repo(repo.ID).VisibleRefsOnly()
 }

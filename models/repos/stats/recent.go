@@ -22,12 +22,12 @@ func (s *Service) Recent(ctx context.Context, owner access.Owner, size int) (pag
 	}
 	page := paging.Page{Size: size}
 	rows, err := db.Prepared[*measuredRepo](ctx, s.p.DB, `SELECT `+models.RepoColumns+`, weekly_commits, measured_at FROM repos r `+models.RepoJoins+`
-		LEFT JOIN repo_stats stats ON stats.repo_id = r.id WHERE r.owner_id = ?0 AND `+access.ReadableOf(owner, "?1")+`
-		ORDER BY r.updated_at DESC, r.id DESC LIMIT `+strconv.FormatInt(page.Fetch(), 10), owner.ID(), owner.Actor.ID())
+		LEFT JOIN repo_stats stats ON stats.repo_id = r.id WHERE r.owner_id = ?0 AND `+access.ReadableWithinOwner(owner, "?1")+`
+		ORDER BY r.updated_at DESC, r.id DESC LIMIT `+strconv.FormatInt(page.QueryLimit(), 10), owner.ID(), owner.Actor.ID())
 	repos, activity := make([]models.Repo, len(rows)), make(map[int64]Activity, len(rows))
 	for i, found := range rows {
 		repos[i] = found.Repo
 		activity[found.ID] = (&row{WeeklyCommits: found.WeeklyCommits, MeasuredAt: found.MeasuredAt}).activity(time.Now())
 	}
-	return paging.Cut(repos, page), activity, err
+	return paging.NewList(repos, page), activity, err
 }

@@ -44,7 +44,7 @@ func Login(d *cli.Definition) cli.Action {
 			return err
 		}
 		c.Out.Line(output.Plain(link))
-		c.Out.Remarkf("Open this link within %.0f minutes to sign in as %s. It works once.", accounts.LoginLinkLifetime.Minutes(), c.Actor.User.Login)
+		c.Out.Notef("Open this link within %.0f minutes to sign in as %s. It works once.", accounts.LoginLinkLifetime.Minutes(), c.Actor.User.Login)
 		return nil
 	}
 }
@@ -59,7 +59,7 @@ func Signup(d *cli.Definition) cli.Action {
 	d.Example("signup ada --email ada@example.com --create-org acme")
 	d.Example("signup bob --email bob@example.com --join K7QD-2MXA-PL4T-ZR6W")
 	return func(ctx context.Context, c *cli.Call) error {
-		receipt, err := c.Accounts.SignUp(ctx, accounts.Application{
+		receipt, err := c.Accounts.SignUp(ctx, accounts.SignUpRequest{
 			NewAccount: accounts.NewAccount{Login: name.Value(), Email: email.Value(), Keys: []sshkey.Key{c.Key}, CreateOrg: org.Value()},
 			JoinCode:   join.Value(), SetupCode: setupCode.Value(), From: c.From,
 		})
@@ -72,8 +72,8 @@ func Signup(d *cli.Definition) cli.Action {
 		}
 		c.Out.Line(output.Plain(c.Site.URL("/" + receipt.Login)))
 		c.Out.Donef("Welcome, %s. Your key is added.", receipt.Login)
-		c.Out.Remarkf("Make a repository: %s repo create NAME", c.Site.SSHCommand("git"))
-		c.Out.Remarkf("Sign in a browser: %s login", c.Site.SSHCommand("git"))
+		c.Out.Notef("Make a repository: %s repo create NAME", c.Site.SSHCommand("git"))
+		c.Out.Notef("Sign in a browser: %s login", c.Site.SSHCommand("git"))
 		return nil
 	}
 }

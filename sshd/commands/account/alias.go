@@ -19,7 +19,7 @@ func Alias(d *cli.Definition) cli.Action {
 	d.Example("alias | sh")
 	return func(_ context.Context, c *cli.Call) error {
 		c.Out.Line(output.Plain("git config --global alias.forge '!" + aliasFor(c.Site) + "'"))
-		c.Out.Remarkf(`Once that line has run ("%s alias | sh"), try "git forge issue list" in a checkout.`, c.Program)
+		c.Out.Notef(`Once that line has run ("%s alias | sh"), try "git forge issue list" in a checkout.`, c.Program)
 		return nil
 	}
 }

@@ -24,7 +24,7 @@ func sshKeyList(d *cli.Definition) cli.Action {
 	d.Example("ssh-key list")
 	return func(ctx context.Context, c *cli.Call) error {
 		return cli.Listing[models.SSHKey, gh.SSHKey]{
-			Fetch: cli.Whole(c.Accounts.Keys(ctx, c.Actor)),
+			Fetch: cli.Unpaged(c.Accounts.Keys(ctx, c.Actor)),
 			JSON:  gh.NewSSHKey,
 			Table: output.NewTable("ID", "TITLE", "FINGERPRINT", "ADDED", "LAST USED"),
 			Cells: func(key models.SSHKey) []output.Cell {
@@ -57,7 +57,7 @@ func sshKeyAdd(d *cli.Definition) cli.Action {
 			c.Out.Donef("Added the key %q, %s.", key.Title, key.Fingerprint)
 		}
 		if len(added) == 0 {
-			c.Out.Remarkf("You have that key already.")
+			c.Out.Notef("You have that key already.")
 		}
 		return nil
 	}

@@ -24,7 +24,7 @@ func tokenList(d *cli.Definition) cli.Action {
 	d.Example("token list")
 	return func(ctx context.Context, c *cli.Call) error {
 		return cli.Listing[models.Token, gh.Token]{
-			Fetch: cli.Whole(c.Accounts.Tokens(ctx, c.Actor)),
+			Fetch: cli.Unpaged(c.Accounts.Tokens(ctx, c.Actor)),
 			JSON:  gh.NewToken,
 			Table: output.NewTable("ID", "NAME", "SCOPE", "EXPIRES", "LAST USED"),
 			Cells: func(token models.Token) []output.Cell {
@@ -51,7 +51,7 @@ func tokenCreate(d *cli.Definition) cli.Action {
 			lifetime = "expires at " + token.ExpiresAt.UTC().Format(time.RFC3339)
 		}
 		c.Out.Line(output.Plain(secret))
-		c.Out.Remarkf("This token has the %s scope and %s. It is not shown again.", token.Scope, lifetime)
+		c.Out.Notef("This token has the %s scope and %s. It is not shown again.", token.Scope, lifetime)
 		return nil
 	}
 }

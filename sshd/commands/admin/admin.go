@@ -52,7 +52,7 @@ func objectList(d *cli.Definition) cli.Action {
 				return c.Repos.AllowedObjects(ctx, admin, page)
 			},
 			JSON:  gh.NewAllowedObject,
-			Table: output.NewTable("ID", "ALLOWED").KeepWhole("ID"),
+			Table: output.NewTable("ID", "ALLOWED").NoTruncate("ID"),
 			Cells: func(object repos.AllowedObject) []output.Cell {
 				return cli.Cells(output.Plain(string(object.ID)), c.TimeOr(object.CreatedAt, ""))
 			},

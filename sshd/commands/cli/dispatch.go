@@ -92,7 +92,7 @@ func (c *Call) child(group Command, word string) (Command, error) {
 // pointToHelp adds the matching help command to a usage error. Other errors are returned unchanged.
 func (c *Call) pointToHelp(err error, path []string) error {
 	if usage, ok := errors.AsType[*cmdline.UsageError](err); ok {
-		return &cmdline.UsageError{Message: usage.Message, Alternatives: usage.Alternatives, See: Words(c.Program, "help", strings.Join(path, " "))}
+		return &cmdline.UsageError{Message: usage.Message, Alternatives: usage.Alternatives, See: JoinWords(c.Program, "help", strings.Join(path, " "))}
 	}
 	return err
 }

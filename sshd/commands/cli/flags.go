@@ -81,8 +81,8 @@ func Positive(param *cmdline.Param, name string) (int, error) {
 // They are dropped if it has qualifiers, as in "is:open crash", where they only group the words.
 func Search(flag *cmdline.Param) string {
 	qualified := query.HasQualifier(flag.Value()) || strings.Contains(flag.Value(), "topic:")
-	if strings.HasPrefix(flag.Typed(), `"`) && !qualified {
-		return flag.Typed()
+	if strings.HasPrefix(flag.Raw(), `"`) && !qualified {
+		return flag.Raw()
 	}
 	return flag.Value()
 }

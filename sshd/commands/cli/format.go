@@ -60,7 +60,7 @@ func (f JSONFormat[T]) print(ctx context.Context, c *Call, encode func(fields []
 	filter := f.filter.Value()
 	if err := jq.Check(filter); err != nil {
 		// In "\(.title)" the enclosing quotes belong to the filter, so try again with them.
-		filter = f.filter.Typed()
+		filter = f.filter.Raw()
 		if !strings.Contains(filter, `\(`) || jq.Check(filter) != nil {
 			return cmdline.Usagef("%s", err.Error())
 		}

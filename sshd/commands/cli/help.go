@@ -12,7 +12,7 @@ import (
 func (c *Call) groupHelp(path []string, group Command) {
 	c.Out.Paragraph(output.Plain(Sentence(group.Summary)))
 	c.heading("Usage")
-	c.Out.Line(output.Plain("  " + Words(c.Program, strings.Join(path, " "), "COMMAND [flags]")))
+	c.Out.Line(output.Plain("  " + JoinWords(c.Program, strings.Join(path, " "), "COMMAND [flags]")))
 	c.ListCommands(path, group.Children())
 }
 
@@ -20,13 +20,13 @@ func (c *Call) ListCommands(path []string, commands []Command) {
 	c.heading("Commands")
 	c.Out.Terms(collect.Map(commands, func(child Command) output.Term { return output.Term{Name: child.Name, Meaning: child.Summary} }))
 	c.Out.Line()
-	c.Out.Paragraph(output.Faint.Of("For flags and examples: " + Words(c.Program, "help", strings.Join(path, " "), "COMMAND")))
+	c.Out.Paragraph(output.Faint.Of("For flags and examples: " + JoinWords(c.Program, "help", strings.Join(path, " "), "COMMAND")))
 }
 
 func (c *Call) commandHelp(path []string, leaf Command, d *Definition) {
-	c.Out.Paragraph(output.Plain(Words(Sentence(leaf.Summary), d.About)))
+	c.Out.Paragraph(output.Plain(JoinWords(Sentence(leaf.Summary), d.About)))
 	c.heading("Usage")
-	c.Out.Line(output.Plain("  " + Words(c.Program, d.Usage(path))))
+	c.Out.Line(output.Plain("  " + JoinWords(c.Program, d.Usage(path))))
 	if len(d.Flags) > 0 {
 		c.heading("Flags")
 		var terms []output.Term
@@ -45,7 +45,7 @@ func (c *Call) commandHelp(path []string, leaf Command, d *Definition) {
 	}
 	c.heading("Examples")
 	for _, example := range d.Examples {
-		c.Out.Line(output.Plain("  " + Words(c.Program, example)))
+		c.Out.Line(output.Plain("  " + JoinWords(c.Program, example)))
 	}
 }
 
@@ -56,7 +56,7 @@ func (c *Call) heading(title string) {
 
 // Usage returns the first line of help for the command at path.
 func (d *Definition) Usage(path []string) string {
-	usage := Words(strings.Join(path, " "), d.Synopsis())
+	usage := JoinWords(strings.Join(path, " "), d.Synopsis())
 	if slices.ContainsFunc(d.Flags, func(flag *cmdline.Param) bool { return !flag.IsRequired }) {
 		usage += " [flags]"
 	}
@@ -65,15 +65,15 @@ func (d *Definition) Usage(path []string) string {
 
 // FlagSynopsis returns "-t, --title TEXT".
 func FlagSynopsis(flag *cmdline.Param) string {
-	synopsis := Words("--"+flag.Name, flag.Placeholder)
+	synopsis := JoinWords("--"+flag.Name, flag.Placeholder)
 	if flag.Short != "" {
 		synopsis = "-" + flag.Short + ", " + synopsis
 	}
 	return synopsis
 }
 
-// Words joins the non-empty parts with spaces.
-func Words(parts ...string) string {
+// JoinWords joins the non-empty parts with spaces.
+func JoinWords(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " ")
 }
 

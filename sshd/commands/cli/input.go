@@ -21,7 +21,7 @@ func (c *Call) Input() (io.Reader, error) {
 	if c.Out.IsTerminal() {
 		return nil, cmdline.Usagef(`This reads standard input, which a terminal cannot give. Add "< FILE", and leave out ssh's -t.`)
 	}
-	return &timeoutReader{source: c.Stdin, timeout: c.Limits.Stall()}, nil
+	return &timeoutReader{source: c.Stdin, timeout: c.Limits.StallTimeout()}, nil
 }
 
 // ReadText reads all of standard input as text, up to the limit.

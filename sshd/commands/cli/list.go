@@ -43,7 +43,7 @@ func (l Listing[Row, T]) Print(ctx context.Context, c *Call, f ListFormat[T]) er
 	case f.Wanted():
 		err = f.PrintAll(ctx, c, collect.Map(list.Items, l.JSON))
 	case len(list.Items) == 0 && c.Out.IsTerminal():
-		c.Out.Remarkf("%s", l.Empty)
+		c.Out.Notef("%s", l.Empty)
 	default:
 		for _, row := range list.Items {
 			l.Table.Cells(l.Cells(row)...)
@@ -53,16 +53,16 @@ func (l Listing[Row, T]) Print(ctx context.Context, c *Call, f ListFormat[T]) er
 	switch {
 	case err != nil || !list.More:
 	case limit >= paging.MaxSize:
-		c.Out.Remarkf("There are more than these %d, which is the most that one list shows.", len(list.Items))
+		c.Out.Notef("There are more than these %d, which is the most that one list shows.", len(list.Items))
 	default:
-		c.Out.Remarkf("There are more than these %d. Raise --limit to see them.", len(list.Items))
+		c.Out.Notef("There are more than these %d. Raise --limit to see them.", len(list.Items))
 	}
 	return err
 }
 
-// Whole adapts the results of an operation that returns all rows at once to Listing.Fetch.
-func Whole[Row any](rows []Row, err error) func(paging.Page) (paging.List[Row], error) {
-	return func(page paging.Page) (paging.List[Row], error) { return paging.Cut(rows, page), err }
+// Unpaged adapts the results of an operation that returns all rows at once to Listing.Fetch.
+func Unpaged[Row any](rows []Row, err error) func(paging.Page) (paging.List[Row], error) {
+	return func(page paging.Page) (paging.List[Row], error) { return paging.NewList(rows, page), err }
 }
 
 // Cells makes a row whose cells are one span each.

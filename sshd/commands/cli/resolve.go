@@ -25,7 +25,7 @@ func (c *Call) FindRepo(ctx context.Context, typed string) (repo access.Repo, fo
 	}
 	repo, err = c.Repos.Find(ctx, c.Actor, typed)
 	if err == nil && repo.Moved {
-		c.Out.Remarkf("That repository has moved to %s.", repo.FullName())
+		c.Out.Notef("That repository has moved to %s.", repo.FullName())
 	}
 	return repo, err == nil, err
 }
@@ -60,8 +60,8 @@ type NamedRepo struct{ arg, flag *cmdline.Param }
 // RepoArg declares an optional argument, and -R.
 func RepoArg(d *Definition) NamedRepo { return NamedRepo{d.Arg("REPO").Optional(), RepoFlag(d)} }
 
-// Typed returns the argument, or else the value of -R.
-func (n NamedRepo) Typed() string { return n.arg.Or(n.flag.Value()) }
+// Value returns the argument, or else the value of -R.
+func (n NamedRepo) Value() string { return n.arg.Or(n.flag.Value()) }
 
 // SearchURL returns the URL of the open issues that have a label or a milestone.
 func (c *Call) SearchURL(repo access.Repo, key query.Key, value string) string {
@@ -75,7 +75,7 @@ func (c *Call) Org(ctx context.Context, typed string) (access.Org, error) {
 	}
 	org, err := c.Orgs.Resolve(ctx, c.Actor, typed)
 	if err == nil && org.Moved {
-		c.Out.Remarkf("That organization is called %s now.", org.Slug)
+		c.Out.Notef("That organization is called %s now.", org.Slug)
 	}
 	return org, err
 }

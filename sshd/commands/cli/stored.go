@@ -35,10 +35,10 @@ func (c *Call) reportStored(name string, d *Definition) {
 		}
 	}
 	if len(lines) > 0 {
-		c.Out.Remarkf("Stored:")
+		c.Out.Notef("Stored:")
 	}
 	for _, line := range lines {
-		c.Out.Remarkf("  %s", line)
+		c.Out.Notef("  %s", line)
 	}
 }
 

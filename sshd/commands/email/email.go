@@ -38,7 +38,7 @@ func emailList(d *cli.Definition) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error {
 		shape := func(email models.UserEmail) gh.Email { return gh.NewEmail(c.Actor.User, email) }
 		return cli.Listing[models.UserEmail, gh.Email]{
-			Fetch: cli.Whole(c.Accounts.CommitEmails(ctx, c.Actor)),
+			Fetch: cli.Unpaged(c.Accounts.CommitEmails(ctx, c.Actor)),
 			JSON:  shape,
 			Table: output.NewTable("ADDRESS", "NOTES"),
 			Cells: func(email models.UserEmail) []output.Cell {

@@ -47,7 +47,7 @@ func Show(ctx context.Context, c *cli.Call, of *imports.Import, wait bool) error
 		case report.State != imports.Running:
 			return v.finish(report)
 		case !wait:
-			c.Out.Remarkf("%s", underWay)
+			c.Out.Notef("%s", underWay)
 			return nil
 		}
 		v.showStatus(underWay, report.Waiting())
@@ -81,7 +81,7 @@ func (v *progress) printDone(ctx context.Context, of *imports.Import) (report *i
 	if report, err = v.Imports.Report(ctx, of); err != nil {
 		return nil, "", err
 	}
-	entries, err := v.Imports.Begun(ctx, of, v.printed)
+	entries, err := v.Imports.StartedEntries(ctx, of, v.printed)
 	for _, entry := range entries {
 		if entry.State == imports.Importing {
 			underWay += " " + entry.Name + ": " + details(entry.Activity(), entry.Reason, entry.Progress.Counts())
@@ -105,7 +105,7 @@ func (v *progress) showStatus(remark string, urgent bool) {
 	if v.Out.IsTerminal() {
 		v.Out.Status(output.Cyan.Of(remark))
 	} else if remark != v.lastStatus && (urgent || time.Since(v.lastStatusAt) > remarkEvery) {
-		v.Out.Remarkf("%s", remark)
+		v.Out.Notef("%s", remark)
 		v.lastStatus, v.lastStatusAt = remark, time.Now()
 	}
 }

@@ -22,7 +22,7 @@ func Commands() []cli.Command {
 }
 
 func itemTable() *output.Table {
-	return output.NewTable("ID", "STATE", "THREAD", "TITLE", "REASON", "UPDATED").KeepWhole("ID", "STATE", "THREAD", "UPDATED")
+	return output.NewTable("ID", "STATE", "THREAD", "TITLE", "REASON", "UPDATED").NoTruncate("ID", "STATE", "THREAD", "UPDATED")
 }
 
 func itemCells(c *cli.Call, item notify.Item) []output.Cell {

@@ -28,7 +28,7 @@ func inboxMail(d *cli.Definition) cli.Action {
 		}
 		c.Out.Line(output.Plain(string(mailbox.Mode)))
 		if !mailbox.Verified && mailbox.Mode != notify.MailNone {
-			c.Out.Remarkf("No mail is sent until you verify %s at %s.", mailbox.Address, c.Site.URL("/settings/emails"))
+			c.Out.Notef("No mail is sent until you verify %s at %s.", mailbox.Address, c.Site.URL("/settings/emails"))
 		}
 		return nil
 	}

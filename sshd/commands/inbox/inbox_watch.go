@@ -27,7 +27,7 @@ func inboxWatch(d *cli.Definition) cli.Action {
 			return err
 		}
 		defer feed.Close()
-		c.Out.Remarkf("Watching your inbox. Press Ctrl-C to stop.")
+		c.Out.Notef("Watching your inbox. Press Ctrl-C to stop.")
 		interrupted, poll := c.Interrupted(), time.Tick(pollInterval)
 		for err == nil {
 			select {

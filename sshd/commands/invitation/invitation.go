@@ -30,7 +30,7 @@ func list(d *cli.Definition) cli.Action {
 	d.Example("invitation list")
 	return func(ctx context.Context, c *cli.Call) error {
 		return cli.Listing[models.Invitation, gh.Invitation]{
-			Fetch: cli.Whole(c.Orgs.MyInvitations(ctx, c.Actor)),
+			Fetch: cli.Unpaged(c.Orgs.MyInvitations(ctx, c.Actor)),
 			JSON:  gh.NewInvitation,
 			Table: output.NewTable("ORGANIZATION", "ROLE", "INVITED BY", "EXPIRES"),
 			Cells: func(row models.Invitation) []output.Cell { return Cells(c, row.Org.Slug, row) },

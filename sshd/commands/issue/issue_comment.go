@@ -90,7 +90,7 @@ func revisionFlag(d *cli.Definition) *cmdline.Param {
 func issueReact(d *cli.Definition) cli.Action {
 	arg, reaction := postArg(d), d.Arg("REACTION")
 	remove := d.Switch("remove", "Take your reaction back")
-	d.About = "A reaction is one of " + strings.Join(collect.Map(models.Reactions(), text.Spoken), ", ") + ", or its emoji."
+	d.About = "A reaction is one of " + strings.Join(collect.Map(models.Reactions(), text.Humanize), ", ") + ", or its emoji."
 	d.Example("issue react 12 +1", "issue react 12 heart --comment 345")
 	return arg.action(func(ctx context.Context, c *cli.Call, named target) error {
 		did := "Reacted with %s on %s."

@@ -50,7 +50,7 @@ func issueTemplates(d *cli.Definition) cli.Action {
 	d.Example("issue templates -R acme/api", "issue templates --jq .[0].body > report.md")
 	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return cli.Listing[templates.Template, gh.IssueTemplate]{
-			Fetch: cli.Whole(c.Templates.List(ctx, repo)),
+			Fetch: cli.Unpaged(c.Templates.List(ctx, repo)),
 			JSON:  gh.NewIssueTemplate,
 			Table: output.NewTable("NAME", "FILE", "ABOUT"),
 			Cells: func(t templates.Template) []output.Cell {

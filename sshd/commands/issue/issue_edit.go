@@ -29,7 +29,7 @@ func EditFlags(d *cli.Definition) (read func(c *cli.Call, others ...*cmdline.Par
 		if err := cli.AtMostOne(milestone, noMilestone); err != nil {
 			return issues.Edit{}, err
 		}
-		edit := issues.Edit{Title: title.IfGiven(), Sorting: issues.Sorting{
+		edit := issues.Edit{Title: title.IfGiven(), Triage: issues.Triage{
 			AddLabels: addLabels.Values(), RemoveLabels: removeLabels.Values(),
 			AddAssignees: addAssignees.List(), RemoveAssignees: removeAssignees.List(), Milestone: milestone.IfGiven(),
 		}}
@@ -77,7 +77,7 @@ func editIssues(ctx context.Context, c *cli.Call, args issueArgs, edit issues.Ed
 	case edit.Title != nil || edit.Body != nil:
 		return nil, cmdline.Usagef("A title or a body goes to one issue at a time.")
 	}
-	return c.Issues.Sort(ctx, repo, numbers, edit.Sorting)
+	return c.Issues.Triage(ctx, repo, numbers, edit.Triage)
 }
 
 func issueTransfer(d *cli.Definition) cli.Action {

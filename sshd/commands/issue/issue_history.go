@@ -24,8 +24,8 @@ func partArg(d *cli.Definition) partArgs {
 	return partArgs{postArg(d), d.Switch("titles", "The title's versions instead of the body's")}
 }
 
-func (a partArgs) of(named target) issues.Part {
-	return issues.Part{CommentID: named.comment, Title: a.titles.Given()}
+func (a partArgs) of(named target) issues.TextPart {
+	return issues.TextPart{CommentID: named.comment, Title: a.titles.Given()}
 }
 
 func issueHistory(d *cli.Definition) cli.Action {
@@ -48,7 +48,7 @@ func issueHistory(d *cli.Definition) cli.Action {
 			return err
 		}
 		if versions.More {
-			c.Out.Remarkf("There are older versions. Add --page %d to see them.", max(page, 1)+1)
+			c.Out.Notef("There are older versions. Add --page %d to see them.", max(page, 1)+1)
 		}
 		if format.Wanted() {
 			return format.PrintAll(ctx, c, collect.Map(versions.Items, gh.NewTextVersion))

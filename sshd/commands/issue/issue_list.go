@@ -99,7 +99,7 @@ func issueList(d *cli.Definition) cli.Action {
 }
 
 func issueTable() *output.Table {
-	return output.NewTable("ID", "STATE", "TITLE", "LABELS", "UPDATED").KeepWhole("ID", "UPDATED")
+	return output.NewTable("ID", "STATE", "TITLE", "LABELS", "UPDATED").NoTruncate("ID", "UPDATED")
 }
 
 func Cells(c *cli.Call, issue *models.IssueSummary, withRepo bool) []output.Cell {

@@ -27,7 +27,7 @@ func changeIssues(args issueArgs, did, already string, change stateChange) cli.A
 			if result.Changed {
 				c.Out.Donef("%s %s  %s", did, result.Issue.Ref(), result.Issue.Title)
 			} else {
-				c.Out.Remarkf("%s %s.", result.Issue.Ref(), already)
+				c.Out.Notef("%s %s.", result.Issue.Ref(), already)
 			}
 		}
 		return nil
@@ -116,7 +116,7 @@ func changeSubscription(args issueArgs, subscribed bool, did string) cli.Action 
 			c.Out.Donef("%s %s  %s", did, issue.Ref(), issue.Title)
 		}
 		if subscribed && repo.Watch == models.WatchIgnore {
-			c.Out.Remarkf(`You ignore %s, so only mentions reach you. Change that with "repo watch %[1]s --level participating".`, repo.FullName())
+			c.Out.Notef(`You ignore %s, so only mentions reach you. Change that with "repo watch %[1]s --level participating".`, repo.FullName())
 		}
 		return nil
 	}

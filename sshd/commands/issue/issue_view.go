@@ -25,7 +25,7 @@ func issueView(d *cli.Definition) cli.Action {
 	return arg.action(func(ctx context.Context, c *cli.Call, named target) error {
 		issue, html, err := c.Issues.GetWithHTML(ctx, named.repo, named.number)
 		if moved, ok := errors.AsType[*issues.Moved](err); ok {
-			c.Out.Remarkf("%s", moved)
+			c.Out.Notef("%s", moved)
 			named.repo = moved.Repo
 			issue, html, err = c.Issues.GetWithHTML(ctx, moved.Repo, moved.Number)
 		}
@@ -59,7 +59,7 @@ func ReadTimeline(ctx context.Context, c *cli.Call, repo access.Repo, issue *mod
 	page := issues.TimelinePage{Page: paging.Page{Size: paging.MaxSize}, Bytes: c.Limits.AnswerBytes / 5}
 	entries, err := c.Issues.Timeline(ctx, repo, issue, page)
 	if entries.More {
-		c.Out.Remarkf("Only the first %d comments and events are shown. The issue's page has the rest.", len(entries.Items))
+		c.Out.Notef("Only the first %d comments and events are shown. The issue's page has the rest.", len(entries.Items))
 	}
 	return entries.Items, err
 }
@@ -92,7 +92,7 @@ func printHeadline(c *cli.Call, issue *models.Issue) {
 	state := present.StateOf(&issue.IssueHeadline)
 	label := state.Label()
 	if state == present.Completed && issue.StateReason != "" {
-		label += " as " + text.Spoken(issue.StateReason)
+		label += " as " + text.Humanize(issue.StateReason)
 	}
 	summary := []output.Span{stateStyle(state).Of(label), output.Plain(" · " + issue.Author.Byline() + " opened "), c.Out.Time(issue.CreatedAt)}
 	if issue.Locked {

@@ -31,7 +31,7 @@ func PrintWaiting(ctx context.Context, c *cli.Call, limit int) error {
 		{"Assigned to you", "issue", query.Assignee},
 		{"Mentioning you", "issue", query.Mentions},
 	} {
-		found, err := c.Issues.List(ctx, search.Everywhere(c.Actor), query.Waiting(section.key), paging.Page{Size: limit})
+		found, err := c.Issues.List(ctx, search.Everywhere(c.Actor), query.OpenFor(section.key), paging.Page{Size: limit})
 		if err != nil {
 			return err
 		}

@@ -29,7 +29,7 @@ func labelList(d *cli.Definition) cli.Action {
 	d.Example("label list -R acme/api")
 	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return cli.Listing[models.Label, gh.Label]{
-			Fetch: cli.Whole(c.Labels.List(ctx, repo)),
+			Fetch: cli.Unpaged(c.Labels.List(ctx, repo)),
 			JSON: func(label models.Label) gh.Label {
 				return gh.NewLabel(label, c.SearchURL(repo, query.Label, label.Name))
 			},

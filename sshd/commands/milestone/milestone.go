@@ -129,9 +129,9 @@ func milestoneList(d *cli.Definition) cli.Action {
 			JSON: func(m models.Milestone) gh.Milestone {
 				return gh.NewMilestone(m, c.SearchURL(repo, query.Milestone, m.Title))
 			},
-			Table: output.NewTable("TITLE", "STATE", "DUE", "DONE").KeepWhole("DUE", "DONE"),
+			Table: output.NewTable("TITLE", "STATE", "DUE", "DONE").NoTruncate("DUE", "DONE"),
 			Cells: func(m models.Milestone) []output.Cell { return milestoneCells(c, m) },
-			Empty: cli.Words(repo.FullName(), "has no", string(state), "milestones."),
+			Empty: cli.JoinWords(repo.FullName(), "has no", string(state), "milestones."),
 		}.Print(ctx, c, format)
 	}
 }

@@ -51,11 +51,11 @@ func orgImport(d *cli.Definition) cli.Action {
 		case cancel.Given():
 			return c.Done(c.Imports.Cancel(ctx, org, current.ID), "Cancelled the import from %s. What has come over stays.", current.Source)
 		case wait.Given() || !from.Given() && !retry.Given():
-			c.Out.Remarkf("Import from %s: %s", current.Source, c.Site.URL(current.Path(org.Slug)))
+			c.Out.Notef("Import from %s: %s", current.Source, c.Site.URL(current.Path(org.Slug)))
 			return importing.Show(ctx, c, current, wait.Given())
 		}
 		c.Out.Line(output.Plain(c.Site.URL(current.Path(org.Slug))))
-		c.Out.Remarkf("Follow it there, or with: %s org import %s --wait", c.Program, org.Slug)
+		c.Out.Notef("Follow it there, or with: %s org import %s --wait", c.Program, org.Slug)
 		return nil
 	})
 }

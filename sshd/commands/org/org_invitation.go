@@ -34,8 +34,8 @@ func orgInvite(d *cli.Definition) cli.Action {
 			return err
 		}
 		c.Out.Donef("Invited %s to %s as %s.", sent.To(), org.Slug, role)
-		if why := c.Orgs.Undelivered(sent); why != "" {
-			c.Out.Remarkf("%s", why)
+		if why := c.Orgs.DeliveryWarning(sent); why != "" {
+			c.Out.Notef("%s", why)
 		}
 		return nil
 	})

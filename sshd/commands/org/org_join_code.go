@@ -53,7 +53,7 @@ func joinCodeCreate(d *cli.Definition) cli.Action {
 			return err
 		}
 		c.Out.Line(output.Plain(code))
-		c.Out.Remarkf("It is not shown again. People sign up with it at %s, or with: %s signup NAME --email ADDRESS --join CODE",
+		c.Out.Notef("It is not shown again. People sign up with it at %s, or with: %s signup NAME --email ADDRESS --join CODE",
 			c.Site.URL("/signup"), c.Site.SSHCommand(cli.SignupLogin))
 		return nil
 	})

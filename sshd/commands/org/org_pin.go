@@ -24,7 +24,7 @@ func pinList(d *cli.Definition) cli.Action {
 	d.Example("org pin list acme")
 	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return cli.Listing[models.Repo, gh.PinnedRepo]{
-			Fetch: cli.Whole(c.Orgs.Pins(ctx, org)),
+			Fetch: cli.Unpaged(c.Orgs.Pins(ctx, org)),
 			JSON:  gh.NewPinnedRepo,
 			Table: output.NewTable("NAME", "DESCRIPTION"),
 			Cells: func(repo models.Repo) []output.Cell {

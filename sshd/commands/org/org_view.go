@@ -17,7 +17,7 @@ func orgList(d *cli.Definition) cli.Action {
 	d.Example("org list")
 	return func(ctx context.Context, c *cli.Call) error {
 		return cli.Listing[access.Org, gh.Org]{
-			Fetch: cli.Whole(c.Orgs.Mine(ctx, c.Actor)),
+			Fetch: cli.Unpaged(c.Orgs.Mine(ctx, c.Actor)),
 			JSON:  func(org access.Org) gh.Org { return gh.NewOrg(c.Site, c.Actor.User, org) },
 			Table: output.NewTable("NAME", "ROLE", "INFO", "DESCRIPTION"),
 			Cells: func(org access.Org) []output.Cell {
@@ -57,7 +57,7 @@ func orgView(d *cli.Definition) cli.Action {
 }
 
 func loadDetail(ctx context.Context, c *cli.Call, org access.Org) (detail gh.OrgDetail, err error) {
-	tally, err := c.Repos.Tally(ctx, org.AsOwner())
+	tally, err := c.Repos.CountByOwner(ctx, org.AsOwner())
 	if err != nil {
 		return detail, err
 	}
@@ -65,7 +65,7 @@ func loadDetail(ctx context.Context, c *cli.Call, org access.Org) (detail gh.Org
 	if err != nil {
 		return detail, err
 	}
-	named := func(share repos.Share) gh.Name { return gh.Name{Name: share.Name} }
+	named := func(share repos.NamedCount) gh.Name { return gh.Name{Name: share.Name} }
 	detail = gh.OrgDetail{Org: gh.NewOrg(c.Site, c.Actor.User, org), Languages: collect.Map(tally.Languages, named), Topics: collect.Map(tally.Topics, named)}
 	detail.Repositories.TotalCount, detail.Members.TotalCount = tally.Repos, people.Total()
 	settings := org.VisibleSettings()

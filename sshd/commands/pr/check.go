@@ -62,7 +62,7 @@ func checkList(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		statuses, err := c.Checks.On(ctx, repo, revision.Commit.ID)
+		statuses, err := c.Checks.ForCommit(ctx, repo, revision.Commit.ID)
 		if err != nil {
 			return err
 		}
@@ -97,9 +97,9 @@ func prChecks(d *cli.Definition) cli.Action {
 func printChecks(ctx context.Context, c *cli.Call, statuses checks.Statuses, format cli.ListFormat[gh.Check]) error {
 	styles := map[string]output.Style{"pass": output.Green, "fail": output.Red, "pending": output.Yellow}
 	return cli.Listing[checks.Status, gh.Check]{
-		Fetch: cli.Whole(statuses, nil),
+		Fetch: cli.Unpaged(statuses, nil),
 		JSON:  gh.NewCheck,
-		Table: output.NewTable("NAME", "STATE", "URL", "DESCRIPTION").KeepWhole("URL"),
+		Table: output.NewTable("NAME", "STATE", "URL", "DESCRIPTION").NoTruncate("URL"),
 		Cells: func(status checks.Status) []output.Cell {
 			bucket := gh.NewCheck(status).Bucket
 			return cli.Cells(output.Bold.Of(status.Name), styles[bucket].Of(bucket), output.Plain(status.URL), output.Plain(status.Description))

@@ -33,7 +33,7 @@ func prDiff(d *cli.Definition) cli.Action {
 		}
 		err := send(ctx, repo, pull.MergeBase, pull.HeadID, out)
 		if out.altered && !c.Out.IsTerminal() {
-			c.Out.Remarkf("Control characters or bytes that are not UTF-8 were replaced. To apply this diff, add --raw.")
+			c.Out.Notef("Control characters or bytes that are not UTF-8 were replaced. To apply this diff, add --raw.")
 		}
 		return err
 	})
@@ -45,10 +45,10 @@ func printNames(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.
 		return err
 	}
 	for _, file := range diff.Files {
-		c.Out.Line(output.Plain(git.Readable(file.Path)))
+		c.Out.Line(output.Plain(git.ToUTF8(file.Path)))
 	}
 	if diff.TotalFiles > len(diff.Files) {
-		c.Out.Remarkf("These are the first %d of %d files.", len(diff.Files), diff.TotalFiles)
+		c.Out.Notef("These are the first %d of %d files.", len(diff.Files), diff.TotalFiles)
 	}
 	return nil
 }

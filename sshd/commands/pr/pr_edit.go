@@ -21,7 +21,7 @@ func prEdit(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		reviewers := pulls.Requests{Add: add.List(), Remove: remove.List()}
+		reviewers := pulls.ReviewRequests{Add: add.List(), Remove: remove.List()}
 		if err := c.Pulls.Edit(ctx, repo, pull.Number, pulls.Edit{Edit: edit, Base: base.IfGiven(), Reviewers: reviewers}); err != nil {
 			return err
 		}
@@ -41,7 +41,7 @@ func prReady(d *cli.Definition) cli.Action {
 		}
 		changed, err := c.Pulls.SetDraft(ctx, repo, pull.Number, undo.Given())
 		if err == nil && !changed {
-			c.Out.Remarkf("%s is already %s.", pull.Ref(), state)
+			c.Out.Notef("%s is already %s.", pull.Ref(), state)
 			return nil
 		}
 		return c.Done(err, "%s is %s.", pull.Ref(), state)

@@ -61,7 +61,7 @@ func prList(d *cli.Definition) cli.Action {
 				fields := gh.NewPullFields(&row.IssueHeadline, branches[row.ID])
 				return gh.Pull{Issue: gh.NewIssue(c.Site, row.IssueSummary, row.Body), PullFields: fields}
 			},
-			Table: output.NewTable("ID", "STATE", "TITLE", "LABELS", "UPDATED", "BRANCH").KeepWhole("ID", "UPDATED"),
+			Table: output.NewTable("ID", "STATE", "TITLE", "LABELS", "UPDATED", "BRANCH").NoTruncate("ID", "UPDATED"),
 			Cells: func(row issue.Row) []output.Cell {
 				head := output.Faint.Of(branches[row.ID].HeadLabelFor(row.Author))
 				return append(issue.Cells(c, row.IssueSummary, !chosen.InRepo), output.Cell{head})

@@ -32,7 +32,7 @@ func prMerge(d *cli.Definition) cli.Action {
 		if err := cli.AtMostOne(rebase, bodyText.Text); err != nil {
 			return err
 		}
-		merging := pulls.Merging{
+		merging := pulls.MergeOptions{
 			Method: methods[method].Name, Head: seen.Or(string(pull.HeadID)), Subject: subject.Value(), DeleteHead: deletes.Given(),
 		}
 		if merging.Body, err = bodyText.Read(c); err != nil {
@@ -52,15 +52,15 @@ func prClose(d *cli.Definition) cli.Action {
 	comment, deletes := d.Text("comment c", "TEXT", "Leave a comment too"), deleteBranchFlag(d)
 	d.Example("pr close 12 --comment Done in #14 instead")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
-		changed, lines, err := c.Pulls.Close(ctx, repo, pull, pulls.Closing{Comment: comment.Value(), DeleteHead: deletes.Given()})
+		changed, lines, err := c.Pulls.Close(ctx, repo, pull, pulls.CloseOptions{Comment: comment.Value(), DeleteHead: deletes.Given()})
 		switch {
 		case err != nil:
 		case changed:
 			c.Out.Donef("Closed %s  %s", pull.Ref(), pull.Title)
 		case pull.Merged():
-			c.Out.Remarkf("%s was merged already.", pull.Ref())
+			c.Out.Notef("%s was merged already.", pull.Ref())
 		default:
-			c.Out.Remarkf("%s is already closed.", pull.Ref())
+			c.Out.Notef("%s is already closed.", pull.Ref())
 		}
 		printRemarks(c, lines)
 		return err
@@ -81,7 +81,7 @@ func prRestoreBranch(d *cli.Definition) cli.Action {
 
 func printRemarks(c *cli.Call, lines []string) {
 	for _, line := range lines {
-		c.Out.Remarkf("%s", line)
+		c.Out.Notef("%s", line)
 	}
 }
 

@@ -31,7 +31,7 @@ func prReview(d *cli.Definition) cli.Action {
 		if typed.Body, err = bodyOr(c, bodyText, ""); err != nil {
 			return err
 		}
-		review, err := c.Pulls.Submit(ctx, repo, pull.Number, typed)
+		review, err := c.Pulls.SubmitReview(ctx, repo, pull.Number, typed)
 		if err != nil {
 			return err
 		}
@@ -54,7 +54,7 @@ func prDismiss(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		return c.Done(c.Pulls.Dismiss(ctx, repo, pull.Number, int64(review), reason.Value()), "Dismissed review %d of %s.", review, pull.Ref())
+		return c.Done(c.Pulls.DismissReview(ctx, repo, pull.Number, int64(review), reason.Value()), "Dismissed review %d of %s.", review, pull.Ref())
 	})
 }
 

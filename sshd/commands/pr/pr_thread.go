@@ -48,7 +48,7 @@ func threadCreate(d *cli.Definition) cli.Action {
 		}
 		c.Out.Line(output.Plain(c.Site.URL(pull.Path() + "/files#" + thread.Anchor())))
 		if thread.Pending() {
-			c.Out.Remarkf(`Only you see it until you send it with "pr review %d".`, pull.Number)
+			c.Out.Notef(`Only you see it until you send it with "pr review %d".`, pull.Number)
 		}
 		return nil
 	})

@@ -24,13 +24,13 @@ func threadList(d *cli.Definition) cli.Action {
 			return err
 		}
 		return cli.Listing[*pulls.Thread, gh.ReviewThread]{
-			Fetch: cli.Whole(discussion.Threads, nil),
+			Fetch: cli.Unpaged(discussion.Threads, nil),
 			JSON:  gh.NewReviewThread,
-			Table: output.NewTable("ID", "STATE", "LINES", "AUTHOR", "COMMENTS", "TEXT").KeepWhole("ID"),
+			Table: output.NewTable("ID", "STATE", "LINES", "AUTHOR", "COMMENTS", "TEXT").NoTruncate("ID"),
 			Cells: func(thread *pulls.Thread) []output.Cell {
 				first := thread.Comments[0]
 				opening, _, _ := strings.Cut(first.Body, "\n")
-				return cli.Cells(cli.Number(thread.ID), threadState(thread), output.Bold.Of(thread.Where()),
+				return cli.Cells(cli.Number(thread.ID), threadState(thread), output.Bold.Of(thread.Location()),
 					output.Plain(first.Author.Byline()), cli.Number(len(thread.Comments)), output.Plain(opening))
 			},
 			Empty: pull.Ref() + " has no comments on lines.",
@@ -75,7 +75,7 @@ func threadState(thread *pulls.Thread) output.Span {
 }
 
 func printThread(c *cli.Call, thread *pulls.Thread) {
-	c.Out.Paragraph(output.Bold.Of(thread.Where()), output.Faint.Of(fmt.Sprintf(" · thread %d · ", thread.ID)), threadState(thread))
+	c.Out.Paragraph(output.Bold.Of(thread.Location()), output.Faint.Of(fmt.Sprintf(" · thread %d · ", thread.ID)), threadState(thread))
 	for _, line := range thread.Excerpt() {
 		c.Out.Line(output.Faint.Of(fmt.Sprintf("%5d ", cmp.Or(line.New, line.Old))), patchLine(string(rune(line.Kind))+line.Text))
 	}

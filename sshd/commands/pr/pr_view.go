@@ -86,8 +86,8 @@ func printJSON(
 func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 	facts.Add("base", output.Plain(pull.BaseBranch))
 	facts.Add("head", output.Plain(fmt.Sprintf("%s at %.7s, %s", pull.HeadLabel(), pull.HeadID, text.Count(pull.Commits, "commit"))))
-	if m.Unfollowed {
-		facts.Add("note", output.Yellow.Of(pulls.UnfollowedNote))
+	if m.ForkUnavailable {
+		facts.Add("note", output.Yellow.Of(pulls.ForkUnavailableNote))
 	}
 	facts.Add("reviewers", output.Plain(strings.Join(collect.Map(m.Reviewers, reviewerStatus), ", ")))
 	facts.Add("checks", output.Plain(strings.Join(collect.Map(m.Checks, func(status checks.Status) string {
@@ -111,9 +111,9 @@ func reviewerStatus(reviewer pulls.Reviewer) string {
 	if reviewer.Requested {
 		return reviewer.Name() + " (requested)"
 	}
-	notes := []string{text.Spoken(reviewer.Verdict)}
+	notes := []string{text.Humanize(reviewer.Verdict)}
 	if reviewer.Stale {
-		notes = append(notes, reviewer.Since())
+		notes = append(notes, reviewer.StaleReason())
 	}
 	if reviewer.Pushed {
 		notes = append(notes, "not for the commits that they pushed")

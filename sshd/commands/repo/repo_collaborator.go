@@ -23,7 +23,7 @@ func collaboratorList(d *cli.Definition) cli.Action {
 	named := cli.RepoArg(d)
 	format := cli.ListFlags[gh.Collaborator](d)
 	d.Example("repo collaborator list -R acme/api")
-	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
+	return cli.InRepo(named.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return cli.Listing[models.Collaborator, gh.Collaborator]{
 			Fetch: func(page paging.Page) (paging.List[models.Collaborator], error) {
 				return c.Repos.Collaborators(ctx, repo, page)

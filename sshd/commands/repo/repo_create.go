@@ -24,7 +24,7 @@ func repoCreate(d *cli.Definition) cli.Action {
 		if err := cli.AtMostOne(public, private); err != nil {
 			return err
 		}
-		owner, repoName, err := c.Repos.Place(ctx, c.Actor, name.Value())
+		owner, repoName, err := c.Repos.ResolveNewName(ctx, c.Actor, name.Value())
 		if err != nil {
 			return err
 		}
@@ -33,7 +33,7 @@ func repoCreate(d *cli.Definition) cli.Action {
 			return err
 		}
 		c.Out.Line(output.Plain(c.Site.URL(repo.Path())))
-		c.Out.Remarkf("Push to it with: git remote add forge %s && git push forge HEAD", c.Site.SSHCloneURL(repo.FullName()))
+		c.Out.Notef("Push to it with: git remote add forge %s && git push forge HEAD", c.Site.SSHCloneURL(repo.FullName()))
 		return nil
 	}
 }
@@ -47,7 +47,7 @@ func repoFork(d *cli.Definition) cli.Action {
 	org, name := d.Word("org", "ORG", "Fork into this organization, and not under your own name"), d.Word("fork-name", "NAME", "Give the fork another name")
 	d.About = "A fork gets the branches, tags and Git LFS objects. The fork of a private repository is closed to anyone who cannot read that one."
 	d.Example("repo fork acme/api", "repo fork acme/api --org labs --fork-name api-next")
-	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, parent access.Repo) error {
+	return cli.InRepo(named.Value, func(ctx context.Context, c *cli.Call, parent access.Repo) error {
 		owner, err := c.Repos.ResolveOwner(ctx, c.Actor, org.Or(c.Actor.User.Person().Login))
 		if err != nil {
 			return err
@@ -61,9 +61,9 @@ func repoFork(d *cli.Definition) cli.Action {
 		}
 		c.Out.Line(output.Plain(c.Site.URL(fork.Path())))
 		if !made {
-			c.Out.Remarkf("%s is a fork of %s already.", fork.FullName(), parent.FullName())
+			c.Out.Notef("%s is a fork of %s already.", fork.FullName(), parent.FullName())
 		}
-		c.Out.Remarkf("Clone it with: git clone %s", c.Site.SSHCloneURL(fork.FullName()))
+		c.Out.Notef("Clone it with: git clone %s", c.Site.SSHCloneURL(fork.FullName()))
 		return nil
 	})
 }
@@ -80,7 +80,7 @@ func repoImport(d *cli.Definition) cli.Action {
 		if err := cli.AtMostOne(public, private); err != nil {
 			return err
 		}
-		owner, repoName, err := c.Repos.Place(ctx, c.Actor, name.Value())
+		owner, repoName, err := c.Repos.ResolveNewName(ctx, c.Actor, name.Value())
 		if err != nil {
 			return err
 		}

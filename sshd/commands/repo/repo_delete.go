@@ -15,10 +15,10 @@ func repoDelete(d *cli.Definition) cli.Action {
 	d.About = "It can be restored for 30 days. It must be named, by its present name: a default repository does not count."
 	d.Example("repo delete acme/api --yes")
 	return func(ctx context.Context, c *cli.Call) error {
-		if named.Typed() == "" {
+		if named.Value() == "" {
 			return cmdline.Usagef("Name the repository to delete, as OWNER/NAME.")
 		}
-		repo, err := c.Repo(ctx, named.Typed())
+		repo, err := c.Repo(ctx, named.Value())
 		switch {
 		case err != nil:
 			return err
@@ -37,10 +37,10 @@ func repoRestore(d *cli.Definition) cli.Action {
 	d.About = `"repo list --deleted" shows what can be restored. Of several with one name, this takes the one deleted last.`
 	d.Example("repo restore acme/api", "repo restore acme/api --name api-old")
 	return func(ctx context.Context, c *cli.Call) error {
-		if named.Typed() == "" {
+		if named.Value() == "" {
 			return cmdline.Usagef(`Name the repository to restore. See "repo list --deleted".`)
 		}
-		repo, err := c.Repos.Restore(ctx, c.Actor, repos.Restoration{Name: named.Typed(), NewName: name.Value()})
+		repo, err := c.Repos.Restore(ctx, c.Actor, repos.RestoreRequest{Name: named.Value(), NewName: name.Value()})
 		if errs.Is(err, models.CodeConflict) {
 			return models.Conflict("%s Choose another name with --name.", errs.Explain(err).Message)
 		}

@@ -38,11 +38,11 @@ func deployKeyList(d *cli.Definition) cli.Action {
 	named := cli.RepoArg(d)
 	format := cli.ListFlags[gh.DeployKey](d)
 	d.Example("repo deploy-key list -R acme/api")
-	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
+	return cli.InRepo(named.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return cli.Listing[models.SSHKey, gh.DeployKey]{
-			Fetch: cli.Whole(c.Repos.DeployKeys(ctx, repo)),
+			Fetch: cli.Unpaged(c.Repos.DeployKeys(ctx, repo)),
 			JSON:  gh.NewDeployKey,
-			Table: output.NewTable("ID", "TITLE", "TYPE", "FINGERPRINT", "LAST USED", "ADDED BY").KeepWhole("FINGERPRINT"),
+			Table: output.NewTable("ID", "TITLE", "TYPE", "FINGERPRINT", "LAST USED", "ADDED BY").NoTruncate("FINGERPRINT"),
 			Cells: func(key models.SSHKey) []output.Cell {
 				return cli.Cells(cli.Number(key.ID), output.Bold.Of(key.Title), keyState(key), output.Plain(key.Fingerprint),
 					c.TimeOr(key.LastUsedAt, "never"), output.Plain(key.AddedBy))

@@ -20,7 +20,7 @@ func repoEdit(d *cli.Definition) cli.Action {
 		if err := cli.AtLeastOne(description, visibility, branch, add, remove); err != nil {
 			return err
 		}
-		repo, err := c.Repo(ctx, named.Typed())
+		repo, err := c.Repo(ctx, named.Value())
 		if err != nil {
 			return err
 		}
@@ -51,7 +51,7 @@ func repoUnarchive(d *cli.Definition) cli.Action {
 func setArchived(d *cli.Definition, archived bool, done string) cli.Action {
 	named := cli.RepoArg(d)
 	cli.AcceptYes(d)
-	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
+	return cli.InRepo(named.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		_, err := c.Repos.Archive(ctx, repo, archived)
 		return c.Done(err, done, repo.FullName())
 	})

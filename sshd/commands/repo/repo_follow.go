@@ -20,7 +20,7 @@ func repoUnstar(d *cli.Definition) cli.Action {
 
 func setStar(d *cli.Definition, star bool, done string) cli.Action {
 	named := cli.RepoArg(d)
-	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
+	return cli.InRepo(named.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return c.Done(c.Repos.Star(ctx, repo, star), done, repo.FullName())
 	})
 }
@@ -33,7 +33,7 @@ func repoWatch(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		repo, err := c.Repo(ctx, named.Typed())
+		repo, err := c.Repo(ctx, named.Value())
 		if err != nil {
 			return err
 		}

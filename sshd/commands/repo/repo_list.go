@@ -52,7 +52,7 @@ func repoList(d *cli.Definition) cli.Action {
 				return c.Repos.List(ctx, c.Actor, filter, page)
 			},
 			JSON:  func(repo models.Repo) gh.Repo { return gh.NewRepo(c.Site, repo) },
-			Table: output.NewTable("NAME", "DESCRIPTION", "INFO", when).KeepWhole("NAME"),
+			Table: output.NewTable("NAME", "DESCRIPTION", "INFO", when).NoTruncate("NAME"),
 			Cells: func(repo models.Repo) []output.Cell {
 				return cli.Cells(output.Bold.Of(repo.FullName()), output.Plain(repo.Description), repoInfo(&repo), c.Out.Time(cmp.Or(repo.DeletedAt, repo.UpdatedAt)))
 			},

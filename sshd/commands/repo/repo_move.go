@@ -59,7 +59,7 @@ func repoTransfer(d *cli.Definition) cli.Action {
 func reportMove(c *cli.Call, before, after access.Repo, err error) error {
 	if err == nil {
 		c.Out.Donef("%s is now %s.", before.FullName(), after.FullName())
-		c.Out.Remarkf("The old name still works. To update a clone: git remote set-url origin %s", c.Site.SSHCloneURL(after.FullName()))
+		c.Out.Notef("The old name still works. To update a clone: git remote set-url origin %s", c.Site.SSHCloneURL(after.FullName()))
 	}
 	return err
 }

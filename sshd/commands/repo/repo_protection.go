@@ -23,9 +23,9 @@ func protectionCommands() []cli.Command {
 func protectionList(d *cli.Definition) cli.Action {
 	named, format := cli.RepoArg(d), cli.ListFlags[gh.Protection](d)
 	d.Example("repo protection list -R acme/api")
-	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
+	return cli.InRepo(named.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return cli.Listing[protection.Rule, gh.Protection]{
-			Fetch: cli.Whole(c.Protections.List(ctx, repo)),
+			Fetch: cli.Unpaged(c.Protections.List(ctx, repo)),
 			JSON:  gh.NewProtection,
 			Table: output.NewTable("PATTERN", "RULE"),
 			Cells: func(rule protection.Rule) []output.Cell {
@@ -66,7 +66,7 @@ func protectionSet(d *cli.Definition) cli.Action {
 		}
 		c.Out.Donef("Protected %s in %s: %s.", saved.Scope(), repo.FullName(), saved.Summary())
 		for _, note := range saved.Notes() {
-			c.Out.Remarkf("%s", note)
+			c.Out.Notef("%s", note)
 		}
 		return nil
 	}

@@ -31,7 +31,7 @@ func repoPurge(d *cli.Definition) cli.Action {
 		summary := result.Summary()
 		c.Out.Donef("%s", summary[0])
 		for _, sentence := range summary[1:] {
-			c.Out.Remarkf("%s", sentence)
+			c.Out.Notef("%s", sentence)
 		}
 		return nil
 	})

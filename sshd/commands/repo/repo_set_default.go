@@ -25,7 +25,7 @@ func repoSetDefault(d *cli.Definition) cli.Action {
 		case unset.Given():
 			return unsetDefaultRepo(ctx, c)
 		}
-		return setDefaultRepo(ctx, c, cmp.Or(named.Typed(), c.ClientRepo, c.Alias.Remote))
+		return setDefaultRepo(ctx, c, cmp.Or(named.Value(), c.ClientRepo, c.Alias.Remote))
 	}
 }
 
@@ -42,13 +42,13 @@ func setDefaultRepo(ctx context.Context, c *cli.Call, typed string) error {
 	}
 	c.Out.Donef("Commands that name no repository now use %s.", repo.FullName())
 	if c.ClientRepo != "" {
-		c.Out.Remarkf("FORGE_REPO comes first while it is set, and it names %.150s.", c.ClientRepo)
+		c.Out.Notef("FORGE_REPO comes first while it is set, and it names %.150s.", c.ClientRepo)
 	}
 	if !c.Alias.InCheckout {
-		c.Out.Remarkf(`In a checkout, "git forge" uses the remote until you run "git forge repo set-default" there.`)
+		c.Out.Notef(`In a checkout, "git forge" uses the remote until you run "git forge repo set-default" there.`)
 		return nil
 	}
-	c.Out.Remarkf("So does this checkout, whatever its remote. Other checkouts keep theirs.")
+	c.Out.Notef("So does this checkout, whatever its remote. Other checkouts keep theirs.")
 	return cli.ExitStoreDefault
 }
 
@@ -73,12 +73,12 @@ func printDefaultRepo(ctx context.Context, c *cli.Call) error {
 	case err != nil:
 		return err
 	case !found:
-		c.Out.Remarkf("You have no default repository.")
+		c.Out.Notef("You have no default repository.")
 		return nil
 	}
 	c.Out.Line(output.Plain(repo.FullName()))
 	if c.Alias.Remote != "" {
-		c.Out.Remarkf("This checkout has no default of its own, so it uses its remote, %.150s.", c.Alias.Remote)
+		c.Out.Notef("This checkout has no default of its own, so it uses its remote, %.150s.", c.Alias.Remote)
 	}
 	return nil
 }

@@ -19,7 +19,7 @@ func repoView(d *cli.Definition) cli.Action {
 	named := cli.RepoArg(d)
 	format := cli.JSONFlags[gh.RepoDetail](d)
 	d.Example("repo view acme/api", "repo view acme/api --jq .defaultBranchRef.name")
-	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
+	return cli.InRepo(named.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		languages, err := c.Stats.Languages(ctx, repo)
 		if err != nil {
 			return err
@@ -33,7 +33,7 @@ func repoView(d *cli.Definition) cli.Action {
 		}
 		c.Out.Facts(repoFacts(c, repo, languages))
 		if unfinished != nil {
-			c.Out.Remarkf("%s. %s", unfinished.Title(), cli.Words(unfinished.Advice(), unfinished.Retry))
+			c.Out.Notef("%s. %s", unfinished.Title(), cli.JoinWords(unfinished.Advice(), unfinished.Retry))
 		}
 		return printReadme(ctx, c, repo)
 	})
@@ -62,7 +62,7 @@ func repoFacts(c *cli.Call, repo access.Repo, languages []stats.Language) (facts
 }
 
 func printReadme(ctx context.Context, c *cli.Call, repo access.Repo) error {
-	revision, found, err := c.Code.Default(ctx, repo)
+	revision, found, err := c.Code.DefaultBranch(ctx, repo)
 	if !found {
 		return err
 	}
@@ -83,7 +83,7 @@ func printReadme(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		c.Out.Text(file.Text)
 		return nil
 	}
-	html, err := c.Code.Rendered(ctx, repo, node, file)
+	html, err := c.Code.RenderMarkdown(ctx, repo, node, file)
 	c.Out.Markdown(file.Text, html, c.Site.URL(""))
 	return err
 }

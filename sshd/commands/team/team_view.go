@@ -75,7 +75,7 @@ func loadDetail(ctx context.Context, c *cli.Call, team *teams.Team) (gh.TeamDeta
 	}
 	grants, err := c.Teams.Repos(ctx, team, all)
 	if members.More || grants.More {
-		c.Out.Remarkf("Only the first %d members and repositories are shown.", all.Size)
+		c.Out.Notef("Only the first %d members and repositories are shown.", all.Size)
 	}
 	return gh.NewTeamDetail(c.Site, team, members.Items, grants.Items), err
 }

@@ -51,8 +51,8 @@ func ifGiven[Value any](flag *cmdline.Param, value Value) *Value {
 }
 
 func warnOfUnsupportedEvents(c *cli.Call, hook *models.Webhook) {
-	if names := webhooks.NeverSent(hook); len(names) > 0 {
-		c.Out.Remarkf("Only GitHub sends %s.", strings.Join(names, ", "))
+	if names := webhooks.UnsupportedEvents(hook); len(names) > 0 {
+		c.Out.Notef("Only GitHub sends %s.", strings.Join(names, ", "))
 	}
 }
 

@@ -31,7 +31,7 @@ func webhookList(d *cli.Definition) cli.Action {
 			return err
 		}
 		return cli.Listing[models.Webhook, gh.Webhook]{
-			Fetch: cli.Whole(c.Webhooks.List(ctx, holder)),
+			Fetch: cli.Unpaged(c.Webhooks.List(ctx, holder)),
 			JSON:  func(hook models.Webhook) gh.Webhook { return gh.NewWebhook(c.Site, holder, &hook) },
 			Table: output.NewTable("ID", "STATE", "URL", "EVENTS"),
 			Cells: func(hook models.Webhook) []output.Cell {

@@ -31,7 +31,7 @@ func listCommits(c *api.Request, repo access.Repo) (list paging.List[rest.Commit
 	}
 	span := git.Range{Head: head.Commit.ID, Path: c.Query("path"), Since: since, Until: until}
 	if author := c.Query("author"); author != "" {
-		span.Authors, err = c.Code.Addresses(c.Context(), author)
+		span.Authors, err = c.Code.AuthorEmails(c.Context(), author)
 		if len(span.Authors) == 0 {
 			return list, err
 		}
@@ -88,7 +88,7 @@ func getCommit(c *api.Request, repo access.Repo) (full FullCommit, err error) {
 	if err != nil {
 		return full, err
 	}
-	if !diff.Cut {
+	if !diff.Truncated {
 		full.Stats = &Stats{diff.Additions, diff.Deletions, diff.Additions + diff.Deletions}
 	}
 	commits, err := c.REST.Commits(c.Context(), repo.FullName(), revision.Commit)

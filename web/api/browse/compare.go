@@ -89,7 +89,7 @@ func resolveOwnerSpec(c *api.Request, repo access.Repo, spec string) (access.Rep
 	if err != nil {
 		return repo, spec, err
 	}
-	return sides.In, string(sides.BaseID + "..." + sides.HeadID), nil
+	return sides.DiffRepo, string(sides.BaseID + "..." + sides.HeadID), nil
 }
 
 func comparisonStatus(distance git.Distance) string {

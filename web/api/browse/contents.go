@@ -121,7 +121,7 @@ func read(c *api.Request, repo access.Repo, node code.Node) (Content, error) {
 		content.Remote = submodule.Remote
 		return content, err
 	case git.Symlink:
-		if target, found, err := c.Code.Target(c.Context(), repo, node); err != nil {
+		if target, found, err := c.Code.SymlinkTarget(c.Context(), repo, node); err != nil {
 			return Content{}, err
 		} else if found && target.Mode.IsFile() {
 			node = target
@@ -130,7 +130,7 @@ func read(c *api.Request, repo access.Repo, node code.Node) (Content, error) {
 	if c.Accepts("raw") || c.Flag("raw") {
 		return Content{}, sendRaw(c, repo, node)
 	}
-	stored, size, err := c.Code.Stored(c.Context(), repo, node, maxInlineBytes)
+	stored, size, err := c.Code.RawBlob(c.Context(), repo, node, maxInlineBytes)
 	content := describe(c, repo, node, size)
 	switch {
 	case node.Mode == git.Symlink:
@@ -149,7 +149,7 @@ func sendRaw(c *api.Request, repo access.Repo, node code.Node) error {
 		return err
 	}
 	if file.Missing {
-		return lfs.Missing(repo)
+		return lfs.NotFound(repo)
 	}
 	if err := c.CheckETag(string(node.ID)); err != nil {
 		return err

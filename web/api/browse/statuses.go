@@ -49,7 +49,7 @@ func getCombinedStatus(c *api.Request, repo access.Repo) (rest.CombinedStatus, e
 	if err != nil {
 		return rest.CombinedStatus{}, err
 	}
-	all, err := c.Checks.On(c.Context(), repo, revision.Commit.ID)
+	all, err := c.Checks.ForCommit(c.Context(), repo, revision.Commit.ID)
 	page := api.Convert(api.Paginate(c, all), func(status checks.Status) rest.Status { return c.REST.Status(repo.FullName(), status) })
 	c.SetLinkHeader(page.More)
 	commit := c.REST.CommitLink(repo.FullName(), revision.Commit.ID)

@@ -45,7 +45,7 @@ func (in subscriptionBody) wanted() bool {
 
 func getThreadSubscription(c *api.Request, item notify.Item) (Subscription, error) {
 	state, err := c.Notify.SubscriptionTo(c.Context(), c.Actor, item)
-	ignored := state.Left || state.Ignored
+	ignored := state.Unsubscribed || state.Ignored
 	return Subscription{
 		Subscribed: !ignored && state.Reason != "", Ignored: ignored, Reason: rest.OrNull(reasonName(state.Reason)),
 		URL: threadURL(c, item) + "/subscription",

@@ -21,10 +21,10 @@ func mountAssignees(repo api.Group[access.Repo], issue api.Group[subject]) {
 	api.List(repo, "/assignees", "List who can be assigned", listAssignable)
 	api.Action(repo, http.MethodGet, "/assignees/{assignee}", "Check that someone can be assigned", checkAssignable)
 	api.Handle(issue, http.MethodPost, "/assignees", "Assign people", func(c *api.Request, issue subject, in assigneesBody) (rest.Issue, error) {
-		return triageIssue(c, issue, issues.Sorting{AddAssignees: in.Assignees})
+		return triageIssue(c, issue, issues.Triage{AddAssignees: in.Assignees})
 	})
 	api.Handle(issue, http.MethodDelete, "/assignees", "Unassign people", func(c *api.Request, issue subject, in assigneesBody) (rest.Issue, error) {
-		return triageIssue(c, issue, issues.Sorting{RemoveAssignees: in.Assignees})
+		return triageIssue(c, issue, issues.Triage{RemoveAssignees: in.Assignees})
 	})
 }
 

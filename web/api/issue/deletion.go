@@ -22,7 +22,7 @@ type versionShape struct {
 type versionedText struct {
 	subject
 
-	part issues.Part
+	part issues.TextPart
 }
 
 // mountDeletion registers what GitHub offers only through GraphQL or its pages.
@@ -36,14 +36,14 @@ func mountDeletion(t *api.Table, issue api.Group[subject]) {
 	}).ForgeOnly()
 
 	mountVersions("an issue's body", api.Under(issue, "/versions", func(_ *api.Request, issue subject) (versionedText, error) {
-		return versionedText{issue, issues.Part{}}, nil
+		return versionedText{issue, issues.TextPart{}}, nil
 	}))
 	mountVersions("an issue's title", api.Under(issue, "/title/versions", func(_ *api.Request, issue subject) (versionedText, error) {
-		return versionedText{issue, issues.Part{Title: true}}, nil
+		return versionedText{issue, issues.TextPart{Title: true}}, nil
 	}))
 	mountVersions("a comment", api.Under(issue, "/comments/{comment_id}/versions", func(c *api.Request, issue subject) (versionedText, error) {
 		id, err := c.Number("comment_id")
-		return versionedText{issue, issues.Part{CommentID: id}}, err
+		return versionedText{issue, issues.TextPart{CommentID: id}}, err
 	}))
 }
 

@@ -21,8 +21,8 @@ type issueBody struct {
 
 // triage returns a change that replaces the labels, assignees and milestone that the body has.
 // A null list is left unchanged, and an empty one clears.
-func (in issueBody) triage(c *api.Request, repo access.Repo) (sorting issues.Sorting, err error) {
-	sorting = issues.Sorting{
+func (in issueBody) triage(c *api.Request, repo access.Repo) (sorting issues.Triage, err error) {
+	sorting = issues.Triage{
 		AddLabels: names(in.Labels), ReplaceLabels: in.Labels != nil, AddAssignees: in.Assignees, ReplaceAssignees: in.Assignees != nil,
 	}
 	if assignee := in.Assignee.Get(); assignee != nil && in.Assignees == nil {
@@ -63,7 +63,7 @@ func update(c *api.Request, issue subject, in changeBody) (rest.Issue, error) {
 	if err != nil {
 		return rest.Issue{}, err
 	}
-	edit := issues.Edit{Sorting: sorting, Title: in.Title, Body: in.Body.Get(), State: models.State(strings.ToLower(in.State))}
+	edit := issues.Edit{Triage: sorting, Title: in.Title, Body: in.Body.Get(), State: models.State(strings.ToLower(in.State))}
 	if edit.State == models.Closed && in.StateReason != string(models.Reopened) {
 		edit.Reason = in.StateReason
 	}

@@ -42,7 +42,7 @@ func mountLabels(repo api.Group[access.Repo], issue api.Group[subject]) {
 	api.Handle(issue, http.MethodPut, "/labels", "Replace an issue's labels", setLabels(true))
 	api.Handle(issue, http.MethodDelete, "/labels/{name+}", "Take a label off an issue", removeLabel)
 	api.Action(issue, http.MethodDelete, "/labels", "Take all labels off an issue", func(c *api.Request, issue subject) error {
-		_, err := triageIssue(c, issue, issues.Sorting{ReplaceLabels: true})
+		_, err := triageIssue(c, issue, issues.Triage{ReplaceLabels: true})
 		return err
 	})
 }
@@ -82,8 +82,8 @@ func updateLabel(c *api.Request, label labelSubject, in labelChangeBody) (rest.L
 	return c.REST.Label(label.repo.FullName(), *changed), nil
 }
 
-func triageIssue(c *api.Request, issue subject, sorting issues.Sorting) (rest.Issue, error) {
-	if _, err := c.Issues.Sort(c.Context(), issue.repo, []int64{issue.Number}, sorting); err != nil {
+func triageIssue(c *api.Request, issue subject, sorting issues.Triage) (rest.Issue, error) {
+	if _, err := c.Issues.Triage(c.Context(), issue.repo, []int64{issue.Number}, sorting); err != nil {
 		return rest.Issue{}, err
 	}
 	return present(c, issue.repo, issue.Number)
@@ -94,16 +94,16 @@ func setLabels(replace bool) func(*api.Request, subject, labelList) ([]rest.Labe
 		if in == nil {
 			return nil, models.Invalid(`Name the labels in the field "labels".`).On("labels")
 		}
-		sorted, err := triageIssue(c, issue, issues.Sorting{AddLabels: names(in), ReplaceLabels: replace})
+		sorted, err := triageIssue(c, issue, issues.Triage{AddLabels: names(in), ReplaceLabels: replace})
 		return sorted.Labels, err
 	}
 }
 
 func removeLabel(c *api.Request, issue subject, _ api.None) ([]rest.Label, error) {
-	label, has := labels.Named(issue.Labels, c.Param("name"))
+	label, has := labels.FindByName(issue.Labels, c.Param("name"))
 	if !has {
 		return nil, models.NotFound("%s has no label %.60q.", issue.Ref(), c.Param("name"))
 	}
-	sorted, err := triageIssue(c, issue, issues.Sorting{RemoveLabels: []string{label.Name}})
+	sorted, err := triageIssue(c, issue, issues.Triage{RemoveLabels: []string{label.Name}})
 	return sorted.Labels, err
 }

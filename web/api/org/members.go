@@ -82,7 +82,7 @@ func checkMember(c *api.Request, org access.Org) error {
 }
 
 func getMembership(c *api.Request, org access.Org, login string) (Membership, error) {
-	member, invited, err := c.Orgs.Standing(c.Context(), org, login)
+	member, invited, err := c.Orgs.MemberOrInvitee(c.Context(), org, login)
 	return membership(c, org, member, invited), err
 }
 

@@ -40,7 +40,7 @@ func findComment(c *api.Request, repo access.Repo) (commentSubject, error) {
 	if err != nil {
 		return commentSubject{}, err
 	}
-	pull, err := c.Pulls.Of(c.Context(), repo, issue)
+	pull, err := c.Pulls.ForIssue(c.Context(), repo, issue)
 	return commentSubject{subject{pull, repo}, comment}, err
 }
 

@@ -74,7 +74,7 @@ type Merge struct {
 }
 
 func merge(c *api.Request, pull subject, in mergeBody) (Merge, error) {
-	merging := pulls.Merging{
+	merging := pulls.MergeOptions{
 		Method: cmp.Or(in.Method, string(models.MergeCommit)), Head: cmp.Or(in.SHA, string(pull.HeadID)), Subject: in.Title, Body: in.Message,
 	}
 	merged, _, err := c.Pulls.Merge(c.Context(), pull.repo, pull.Number, merging)

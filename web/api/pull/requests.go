@@ -30,10 +30,10 @@ func mountRequests(pull api.Group[subject]) {
 		return ReviewRequests{shape.RequestedReviewers, shape.RequestedTeams}, err
 	})
 	api.Handle(pull, http.MethodPost, path, "Ask for reviews", func(c *api.Request, pull subject, in requestsBody) (rest.PullRequest, error) {
-		return request(c, pull, pulls.Requests{Add: in.names(pull.repo)})
+		return request(c, pull, pulls.ReviewRequests{Add: in.names(pull.repo)})
 	})
 	api.Handle(pull, http.MethodDelete, path, "Withdraw requests for reviews", func(c *api.Request, pull subject, in requestsBody) (rest.PullRequest, error) {
-		return request(c, pull, pulls.Requests{Remove: in.names(pull.repo)})
+		return request(c, pull, pulls.ReviewRequests{Remove: in.names(pull.repo)})
 	})
 }
 
@@ -46,8 +46,8 @@ func (in requestsBody) names(repo access.Repo) []string {
 	})...)
 }
 
-func request(c *api.Request, pull subject, requests pulls.Requests) (rest.PullRequest, error) {
-	err := c.Pulls.Request(c.Context(), pull.repo, pull.Number, requests)
+func request(c *api.Request, pull subject, requests pulls.ReviewRequests) (rest.PullRequest, error) {
+	err := c.Pulls.RequestReviews(c.Context(), pull.repo, pull.Number, requests)
 	if err != nil {
 		return rest.PullRequest{}, errs.AsFieldError("reviewers", err)
 	}

@@ -81,7 +81,7 @@ func createReview(c *api.Request, pull subject, in reviewBody) (rest.Review, err
 		}
 		typed.Comments = append(typed.Comments, onLines)
 	}
-	review, err := c.Pulls.Submit(c.Context(), pull.repo, pull.Number, typed)
+	review, err := c.Pulls.SubmitReview(c.Context(), pull.repo, pull.Number, typed)
 	if err != nil {
 		return rest.Review{}, err
 	}
@@ -96,7 +96,7 @@ type dismissalBody struct {
 }
 
 func dismiss(c *api.Request, on reviewSubject, in dismissalBody) (rest.Review, error) {
-	err := c.Pulls.Dismiss(c.Context(), on.repo, on.Number, on.review.ID, in.Message)
+	err := c.Pulls.DismissReview(c.Context(), on.repo, on.Number, on.review.ID, in.Message)
 	on.review.Dismissed = true
 	return c.REST.Review(on.Issue, on.review), errs.AsFieldError("", err)
 }

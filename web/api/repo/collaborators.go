@@ -32,7 +32,7 @@ type Collaborator struct {
 	Permissions *rest.Permissions `json:"permissions"`
 }
 
-func collaborator(c *api.Request, holder repos.Holder) Collaborator {
+func collaborator(c *api.Request, holder repos.Grantee) Collaborator {
 	return Collaborator{c.REST.User(holder.Person), holder.Role, rest.PermissionsOf(holder.Role)}
 }
 
@@ -41,16 +41,16 @@ func listCollaborators(c *api.Request, repo access.Repo) (list paging.List[Colla
 	if err != nil {
 		return list, err
 	}
-	filter := repos.HolderFilter{Direct: affiliation == "direct", Outside: affiliation == "outside"}
+	filter := repos.GranteeFilter{Direct: affiliation == "direct", Outside: affiliation == "outside"}
 	if filter.AtLeast, err = rest.ParsePermission(cmp.Or(c.Query("permission"), "pull")); err != nil {
 		return list, err
 	}
-	holders, err := c.Repos.Holders(c.Context(), repo, filter, c.Page())
-	return api.Convert(holders, func(holder repos.Holder) Collaborator { return collaborator(c, holder) }), err
+	holders, err := c.Repos.Grantees(c.Context(), repo, filter, c.Page())
+	return api.Convert(holders, func(holder repos.Grantee) Collaborator { return collaborator(c, holder) }), err
 }
 
 func checkCollaborator(c *api.Request, repo access.Repo) error {
-	holder, err := c.Repos.Holder(c.Context(), repo, c.Param("username"))
+	holder, err := c.Repos.Grantee(c.Context(), repo, c.Param("username"))
 	if err == nil && holder.Role == "" {
 		return models.NotFound("%s has no role on %s.", holder.Login, repo.FullName())
 	}
@@ -65,7 +65,7 @@ type CollaboratorPermission struct {
 }
 
 func getPermission(c *api.Request, repo access.Repo) (CollaboratorPermission, error) {
-	holder, err := c.Repos.Holder(c.Context(), repo, c.Param("username"))
+	holder, err := c.Repos.Grantee(c.Context(), repo, c.Param("username"))
 	if holder.Role == "" && !repo.Private {
 		holder.Role = models.RoleRead
 	}

@@ -21,7 +21,7 @@ func renderEmails(c *pages.Request, form *view.Form, refusal error) error {
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, emailsPage(c.Frame("Addresses"), emails, commitEmailBox(choices), c.Mail.ReachesPeople(), form))
+	return c.RenderForm(form, refusal, emailsPage(c.Frame("Addresses"), emails, commitEmailBox(choices), c.Mail.HasSMTP(), form))
 }
 
 func commitEmailBox(emails []models.UserEmail) templ.Component {
@@ -44,7 +44,7 @@ func setCommitEmail(c *pages.Request) error {
 	if err := c.Accounts.SetCommitEmail(c.Context(), c.Actor, address); err != nil {
 		return renderEmails(c, &view.Form{}, err)
 	}
-	return c.Done(emailsPath, "Your merges now use "+address+".")
+	return c.RedirectWithFlash(emailsPath, "Your merges now use "+address+".")
 }
 
 func addEmail(c *pages.Request) error {
@@ -53,21 +53,21 @@ func addEmail(c *pages.Request) error {
 	if err != nil {
 		return renderEmails(c, form, err)
 	}
-	return c.Done(emailsPath, "A link that verifies "+address+" is on its way to it.")
+	return c.RedirectWithFlash(emailsPath, "A link that verifies "+address+" is on its way to it.")
 }
 
 func setPrimaryEmail(c *pages.Request) error {
 	if err := c.Accounts.SetPrimaryEmail(c.Context(), c.Actor, c.Form().Get("email")); err != nil {
 		return renderEmails(c, &view.Form{}, err)
 	}
-	return c.Done(emailsPath, "Changed your primary address.")
+	return c.RedirectWithFlash(emailsPath, "Changed your primary address.")
 }
 
 func removeEmail(c *pages.Request) error {
 	if err := c.Accounts.RemoveEmail(c.Context(), c.Actor, c.Form().Get("email")); err != nil {
 		return renderEmails(c, &view.Form{}, err)
 	}
-	return c.Done(emailsPath, "Removed the address.")
+	return c.RedirectWithFlash(emailsPath, "Removed the address.")
 }
 
 func showVerification(c *pages.Request) error {
@@ -83,5 +83,5 @@ func verifyEmail(c *pages.Request) error {
 	if err != nil {
 		return err
 	}
-	return c.Done(emailsPath, "Verified "+address+".")
+	return c.RedirectWithFlash(emailsPath, "Verified "+address+".")
 }

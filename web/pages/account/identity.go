@@ -10,7 +10,7 @@ const identityPath = "/settings/account"
 func showIdentity(c *pages.Request) error { return renderIdentity(c, &view.Form{}, nil, false) }
 
 func renderIdentity(c *pages.Request, form *view.Form, refusal error, renaming bool) error {
-	losses, err := c.Accounts.Losses(c.Context(), c.Actor)
+	losses, err := c.Accounts.PreviewDeletion(c.Context(), c.Actor)
 	if err != nil {
 		return err
 	}
@@ -18,7 +18,7 @@ func renderIdentity(c *pages.Request, form *view.Form, refusal error, renaming b
 	if renaming {
 		rename, deletion = form, &view.Form{}
 	}
-	return c.Show(form, refusal, identityPage(c.Frame("Account"), losses, rename, deletion))
+	return c.RenderForm(form, refusal, identityPage(c.Frame("Account"), losses, rename, deletion))
 }
 
 func rename(c *pages.Request) error {
@@ -27,7 +27,7 @@ func rename(c *pages.Request) error {
 	if err != nil {
 		return renderIdentity(c, form, err, true)
 	}
-	return c.Done(identityPath, "Your user name is "+login+".")
+	return c.RedirectWithFlash(identityPath, "Your user name is "+login+".")
 }
 
 func deleteAccount(c *pages.Request) error {
@@ -38,5 +38,5 @@ func deleteAccount(c *pages.Request) error {
 	if err := c.EndSession(); err != nil {
 		return err
 	}
-	return c.Done("/", "Your account is deleted.")
+	return c.RedirectWithFlash("/", "Your account is deleted.")
 }

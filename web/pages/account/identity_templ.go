@@ -16,7 +16,7 @@ import (
 	"forge/web/view"
 )
 
-func identityPage(f view.Frame, losses accounts.Losses, rename, deletion *view.Form) templ.Component {
+func identityPage(f view.Frame, losses accounts.DeletionPreview, rename, deletion *view.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -96,7 +96,7 @@ func identityPage(f view.Frame, losses accounts.Losses, rename, deletion *view.F
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = view.Explained("Delete your account", "This cannot be undone. What you wrote in others’ repositories stays, under “ghost”.").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.Explanation("Delete your account", "This cannot be undone. What you wrote in others’ repositories stays, under “ghost”.").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

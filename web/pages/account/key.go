@@ -15,7 +15,7 @@ func renderKeys(c *pages.Request, form *view.Form, refusal error) error {
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, keysPage(c.Frame("SSH keys"), keys, form))
+	return c.RenderForm(form, refusal, keysPage(c.Frame("SSH keys"), keys, form))
 }
 
 func addKeys(c *pages.Request) error {
@@ -26,9 +26,9 @@ func addKeys(c *pages.Request) error {
 		return renderKeys(c, form, err)
 	}
 	if len(added) == 0 {
-		return c.Done(keysPath, "You have that key already.")
+		return c.RedirectWithFlash(keysPath, "You have that key already.")
 	}
-	return c.Done(keysPath, "Added "+view.Plural(len(added), "key", "keys")+".")
+	return c.RedirectWithFlash(keysPath, "Added "+view.Plural(len(added), "key", "keys")+".")
 }
 
 // ForgetPrivateKey clears a private key that was pasted into the form of Keys, so that the error page does not echo it.
@@ -45,5 +45,5 @@ func deleteKey(c *pages.Request) error {
 	if err != nil {
 		return err
 	}
-	return c.Done(keysPath, "Deleted the key “"+key.Title+"”.")
+	return c.RedirectWithFlash(keysPath, "Deleted the key “"+key.Title+"”.")
 }

@@ -19,24 +19,24 @@ func showLogin(c *pages.Request) error {
 
 func logIn(c *pages.Request) error {
 	form := c.Form()
-	session, err := c.Accounts.SignIn(c.Context(), form.Get("login"), form.Get("password"), c.Browser())
+	session, err := c.Accounts.SignIn(c.Context(), form.Get("login"), form.Get("password"), c.ClientInfo())
 	if next, ok := errors.AsType[*accounts.CodeNeeded](err); ok {
 		return c.Render(codePage(loginFrame(c), new(view.Form).Set("ticket", next.Ticket)))
 	}
 	if err != nil {
-		return c.Retry(form, err, loginPage(loginFrame(c), form))
+		return c.RenderFormError(form, err, loginPage(loginFrame(c), form))
 	}
 	return finishLogin(c, session)
 }
 
 func logInByCode(c *pages.Request) error {
 	form := c.Form()
-	session, err := c.Accounts.SignInByCode(c.Context(), form.Get("ticket"), form.Get("code"), c.Browser())
+	session, err := c.Accounts.SignInByCode(c.Context(), form.Get("ticket"), form.Get("code"), c.ClientInfo())
 	switch {
 	case errs.Is(err, models.CodeNotFound):
-		return c.Retry(form, err, loginPage(loginFrame(c), form))
+		return c.RenderFormError(form, err, loginPage(loginFrame(c), form))
 	case err != nil:
-		return c.Retry(form, err, codePage(loginFrame(c), form))
+		return c.RenderFormError(form, err, codePage(loginFrame(c), form))
 	}
 	return finishLogin(c, session)
 }
@@ -50,7 +50,7 @@ func showLoginLink(c *pages.Request) error {
 }
 
 func logInByLink(c *pages.Request) error {
-	session, err := c.Accounts.SignInByLink(c.Context(), c.Param("token"), c.Browser())
+	session, err := c.Accounts.SignInByLink(c.Context(), c.Param("token"), c.ClientInfo())
 	if err != nil {
 		return refuseLoginLink(c, err)
 	}
@@ -61,7 +61,7 @@ func logOut(c *pages.Request) error {
 	if err := c.EndSession(); err != nil {
 		return err
 	}
-	return c.Done("/", "You are signed out.")
+	return c.RedirectWithFlash("/", "You are signed out.")
 }
 
 func finishLogin(c *pages.Request, session string) error {
@@ -76,7 +76,7 @@ func refuseLoginLink(c *pages.Request, err error) error {
 		return err
 	}
 	form := c.Form()
-	return c.Retry(form, err, invalidLoginLinkPage(loginFrame(c), form))
+	return c.RenderFormError(form, err, invalidLoginLinkPage(loginFrame(c), form))
 }
 
 // loginFrame returns a frame whose ReturnTo is the visitor's original destination, not the sign-in page itself.

@@ -16,19 +16,19 @@ func renderMemberships(c *pages.Request, refusal error) error {
 		return err
 	}
 	form := &view.Form{}
-	return c.Show(form, refusal, membershipsPage(c.Frame("Organizations"), orgs, form))
+	return c.RenderForm(form, refusal, membershipsPage(c.Frame("Organizations"), orgs, form))
 }
 
 func setHome(c *pages.Request, org access.Org) error {
 	if err := c.Accounts.SetHome(c.Context(), org); err != nil {
 		return renderMemberships(c, err)
 	}
-	return c.Done(membershipsPath, org.Slug+" is your home organization.")
+	return c.RedirectWithFlash(membershipsPath, org.Slug+" is your home organization.")
 }
 
 func leave(c *pages.Request, org access.Org) error {
 	if err := c.ShowEnded(c.Orgs.Leave(c.Context(), org)); err != nil {
 		return renderMemberships(c, err)
 	}
-	return c.Done(membershipsPath, "You have left "+org.Slug+".")
+	return c.RedirectWithFlash(membershipsPath, "You have left "+org.Slug+".")
 }

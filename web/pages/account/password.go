@@ -17,7 +17,7 @@ func showPassword(c *pages.Request) error {
 func changePassword(c *pages.Request) error {
 	form := c.Form()
 	if err := c.Accounts.ChangePassword(c.Context(), c.Actor, c.Session(), form.Get("current_password"), form.Get("password")); err != nil {
-		return c.Retry(form, err, passwordPage(c.Frame(passwordTitle), form))
+		return c.RenderFormError(form, err, passwordPage(c.Frame(passwordTitle), form))
 	}
-	return c.Done(passwordPath, "Saved your password, and signed out your other browsers.")
+	return c.RedirectWithFlash(passwordPath, "Saved your password, and signed out your other browsers.")
 }

@@ -26,9 +26,9 @@ func saveProfile(c *pages.Request) error {
 		Name: form.Get("name"), Bio: form.Get("bio"), Website: form.Get("website"), Location: form.Get("location"),
 	})
 	if err != nil {
-		return c.Retry(form, err, profilePage(c.Frame(profileTitle), form, &view.Form{}))
+		return c.RenderFormError(form, err, profilePage(c.Frame(profileTitle), form, &view.Form{}))
 	}
-	return c.Done(profilePath, "Saved your profile.")
+	return c.RedirectWithFlash(profilePath, "Saved your profile.")
 }
 
 func setAvatar(c *pages.Request) error {
@@ -39,14 +39,14 @@ func setAvatar(c *pages.Request) error {
 	}
 	if err != nil {
 		form := c.Form()
-		return c.Retry(form, err, profilePage(c.Frame(profileTitle), storedProfile(c), form))
+		return c.RenderFormError(form, err, profilePage(c.Frame(profileTitle), storedProfile(c), form))
 	}
-	return c.Done(profilePath, "Changed your picture.")
+	return c.RedirectWithFlash(profilePath, "Changed your picture.")
 }
 
 func removeAvatar(c *pages.Request) error {
 	if err := c.Accounts.SetAvatar(c.Context(), c.Actor, nil); err != nil {
 		return err
 	}
-	return c.Done(profilePath, "Removed your picture.")
+	return c.RedirectWithFlash(profilePath, "Removed your picture.")
 }

@@ -10,7 +10,7 @@ import (
 const sessionsPath = "/settings/sessions"
 
 func listSessions(c *pages.Request) error {
-	browsers, err := c.Accounts.Browsers(c.Context(), c.Actor, c.Session())
+	browsers, err := c.Accounts.Sessions(c.Context(), c.Actor, c.Session())
 	if err != nil {
 		return err
 	}
@@ -22,17 +22,17 @@ func endSession(c *pages.Request) error {
 	if err != nil {
 		return err
 	}
-	if err := c.Accounts.SignOutBrowser(c.Context(), c.Actor, id); err != nil {
+	if err := c.Accounts.EndSession(c.Context(), c.Actor, id); err != nil {
 		return err
 	}
-	return c.Done(sessionsPath, "That browser is signed out.")
+	return c.RedirectWithFlash(sessionsPath, "That browser is signed out.")
 }
 
 func endOtherSessions(c *pages.Request) error {
 	if err := c.Accounts.SignOutOthers(c.Context(), c.Actor, c.Session()); err != nil {
 		return err
 	}
-	return c.Done(sessionsPath, "Your other browsers are signed out.")
+	return c.RedirectWithFlash(sessionsPath, "Your other browsers are signed out.")
 }
 
 // browserName summarizes a User-Agent, as in "Firefox on Linux". One User-Agent names several browsers, so the order matters.

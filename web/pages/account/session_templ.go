@@ -16,7 +16,7 @@ import (
 	"forge/web/view"
 )
 
-func sessionsPage(f view.Frame, browsers []accounts.Browser) templ.Component {
+func sessionsPage(f view.Frame, browsers []accounts.SessionInfo) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -104,7 +104,7 @@ func sessionsPage(f view.Frame, browsers []accounts.Browser) templ.Component {
 	})
 }
 
-func sessionRow(browser accounts.Browser) templ.Component {
+func sessionRow(browser accounts.SessionInfo) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -14,7 +14,7 @@ func showSetup(c *pages.Request) error {
 		return err
 	}
 	if !needed {
-		return c.Done("/", "This site is set up already.")
+		return c.RedirectWithFlash("/", "This site is set up already.")
 	}
 	return c.Render(setupPage(c.Frame(setupTitle), new(view.Form).Set("setup_code", c.Query("code"))))
 }
@@ -23,27 +23,27 @@ func setUp(c *pages.Request) error {
 	form := c.Form()
 	session, err := createFirstAccount(c, form)
 	if err != nil {
-		return c.Retry(form, err, setupPage(c.Frame(setupTitle), form))
+		return c.RenderFormError(form, err, setupPage(c.Frame(setupTitle), form))
 	}
 	if err := c.StartSession(session); err != nil {
 		return err
 	}
-	return c.Done("/settings/keys", "Your site is ready. Add an SSH key, so that you can push and use it from your terminal.")
+	return c.RedirectWithFlash("/settings/keys", "Your site is ready. Add an SSH key, so that you can push and use it from your terminal.")
 }
 
 func createFirstAccount(c *pages.Request, form *view.Form) (session string, err error) {
 	// Without a code, SignUp would make an ordinary account wherever sign-up is open.
-	if err := c.Accounts.CheckSetupCode(c.Context(), form.Get("setup_code"), c.Client()); err != nil {
+	if err := c.Accounts.CheckSetupCode(c.Context(), form.Get("setup_code"), c.ClientAddress()); err != nil {
 		return "", err
 	}
-	receipt, err := c.Accounts.SignUp(c.Context(), accounts.Application{
+	receipt, err := c.Accounts.SignUp(c.Context(), accounts.SignUpRequest{
 		NewAccount: accounts.NewAccount{
 			Login: form.Get("login"), Email: form.Get("email"), Password: form.Get("password"), CreateOrg: form.Get("org"),
 		},
-		SetupCode: form.Get("setup_code"), From: c.Client(),
+		SetupCode: form.Get("setup_code"), From: c.ClientAddress(),
 	})
 	if err != nil {
 		return "", err
 	}
-	return c.Accounts.SignIn(c.Context(), receipt.Login, form.Get("password"), c.Browser())
+	return c.Accounts.SignIn(c.Context(), receipt.Login, form.Get("password"), c.ClientInfo())
 }

@@ -15,7 +15,7 @@ func renderTokens(c *pages.Request, secret string, form *view.Form, refusal erro
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, tokensPage(c.Frame("Tokens"), tokens, secret, form))
+	return c.RenderForm(form, refusal, tokensPage(c.Frame("Tokens"), tokens, secret, form))
 }
 
 // createToken renders the page instead of redirecting, so that the secret is never in a cookie or a URL.
@@ -35,7 +35,7 @@ func deleteToken(c *pages.Request) error {
 	if err != nil {
 		return err
 	}
-	return c.Done("/settings/tokens", "Revoked the token “"+token.Name+"”.")
+	return c.RedirectWithFlash("/settings/tokens", "Revoked the token “"+token.Name+"”.")
 }
 
 func expiryOptions() []view.Option {

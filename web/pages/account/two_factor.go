@@ -29,7 +29,7 @@ func renderTwoFactor(c *pages.Request, form *view.Form, refusal error) error {
 		return err
 	}
 	if state.Enabled {
-		return c.Show(form, refusal, twoFactorOnPage(c.Frame(twoFactorTitle), state, form))
+		return c.RenderForm(form, refusal, twoFactorOnPage(c.Frame(twoFactorTitle), state, form))
 	}
 	// Keep the same secret after an error, because the user's app has already stored it.
 	form.Set("secret", cmp.Or(form.Get("secret"), accounts.NewTOTPSecret()))
@@ -37,7 +37,7 @@ func renderTwoFactor(c *pages.Request, form *view.Form, refusal error) error {
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, twoFactorOffPage(c.Frame(twoFactorTitle), picture, form))
+	return c.RenderForm(form, refusal, twoFactorOffPage(c.Frame(twoFactorTitle), picture, form))
 }
 
 func enableTwoFactor(c *pages.Request) error {
@@ -64,7 +64,7 @@ func disableTwoFactor(c *pages.Request) error {
 	if err := c.Accounts.DisableTOTP(c.Context(), c.Actor, form.Get("current_password")); err != nil {
 		return renderTwoFactor(c, form, err)
 	}
-	return c.Done(twoFactorPath, "Two-factor sign-in is off.")
+	return c.RedirectWithFlash(twoFactorPath, "Two-factor sign-in is off.")
 }
 
 func newQRCode(content string) (qrCode, error) {

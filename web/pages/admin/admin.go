@@ -57,7 +57,7 @@ func done(c *pages.Request, err error, list, message string) error {
 	if err != nil {
 		return err
 	}
-	return c.Done(c.ReturnTo(list), message)
+	return c.RedirectWithFlash(c.ReturnTo(list), message)
 }
 
 func showAuditLog(c *pages.Request, admin access.SiteAdmin) error {

@@ -16,14 +16,14 @@ func renderObjects(c *pages.Request, admin access.SiteAdmin, refusal error) erro
 		return err
 	}
 	form := c.Form()
-	return c.Show(form, refusal, objectsPage(c.Frame(objectsTitle), form, list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+	return c.RenderForm(form, refusal, objectsPage(c.Frame(objectsTitle), form, list.Items, view.ListPager(c.R.URL, c.Page(), list)))
 }
 
 func allowObjects(c *pages.Request, admin access.SiteAdmin) error {
 	if err := c.Repos.AllowObjects(c.Context(), admin, strings.Fields(c.Form().Get("ids"))); err != nil {
 		return renderObjects(c, admin, err)
 	}
-	return c.Done(objectsPath, "Allowed. Push or import again.")
+	return c.RedirectWithFlash(objectsPath, "Allowed. Push or import again.")
 }
 
 func disallowObject(c *pages.Request, admin access.SiteAdmin) error {

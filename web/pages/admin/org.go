@@ -10,7 +10,7 @@ import (
 )
 
 func listOrgs(c *pages.Request, admin access.SiteAdmin) error {
-	list, err := c.Orgs.All(c.Context(), admin, c.Query("q"), c.Page())
+	list, err := c.Orgs.List(c.Context(), admin, c.Query("q"), c.Page())
 	if err != nil {
 		return err
 	}
@@ -28,9 +28,9 @@ func suspendOrg(suspend bool) handler {
 func restoreOrg(c *pages.Request, admin access.SiteAdmin) error {
 	form := c.Form()
 	id, _ := strconv.ParseInt(form.Get("id"), 10, 64) // an invalid id becomes 0, which Restore reports as not found
-	org, err := c.Orgs.Restore(c.Context(), admin, orgs.Restoration{ID: id, NewSlug: form.Get("slug"), Owner: form.Get("owner")})
+	org, err := c.Orgs.Restore(c.Context(), admin, orgs.RestoreRequest{ID: id, NewSlug: form.Get("slug"), Owner: form.Get("owner")})
 	if err != nil {
-		return c.Retry(form, err, restorePage(c.Frame("Restore the organization"), form))
+		return c.RenderFormError(form, err, restorePage(c.Frame("Restore the organization"), form))
 	}
-	return c.Done(orgsPath, "Restored "+org.Slug+".")
+	return c.RedirectWithFlash(orgsPath, "Restored "+org.Slug+".")
 }

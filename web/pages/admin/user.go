@@ -7,7 +7,7 @@ import (
 )
 
 func listUsers(c *pages.Request, admin access.SiteAdmin) error {
-	list, err := c.Accounts.All(c.Context(), admin, c.Query("q"), c.Page())
+	list, err := c.Accounts.List(c.Context(), admin, c.Query("q"), c.Page())
 	if err != nil {
 		return err
 	}
@@ -46,7 +46,7 @@ func setAdmin(promote bool) handler {
 }
 
 func viewAs(c *pages.Request, admin access.SiteAdmin) error {
-	if err := c.Accounts.ViewAs(c.Context(), admin, c.Session(), c.Param("login")); err != nil {
+	if err := c.Accounts.Impersonate(c.Context(), admin, c.Session(), c.Param("login")); err != nil {
 		return err
 	}
 	return c.Redirect("/")
@@ -60,7 +60,7 @@ func setWriteMode(c *pages.Request) error {
 }
 
 func stopViewing(c *pages.Request) error {
-	if err := c.Accounts.StopViewing(c.Context(), c.Actor, c.Session()); err != nil {
+	if err := c.Accounts.StopImpersonating(c.Context(), c.Actor, c.Session()); err != nil {
 		return err
 	}
 	return c.Redirect(usersPath)

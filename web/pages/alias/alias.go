@@ -52,7 +52,7 @@ func redirectTo(pattern string) pages.Handler {
 		if strings.Contains(target, "?") {
 			return c.Redirect(strings.TrimSuffix(target+"&"+c.R.URL.RawQuery, "&"))
 		}
-		return c.Moved(target)
+		return c.RedirectPermanent(target)
 	}
 }
 

@@ -33,9 +33,9 @@ func (ch Changes) Send(c *pages.Request, form string) error {
 	})
 }
 
-// Answer calls Send if form is not empty. Otherwise it loads the diff and calls page to render it.
+// Respond calls Send if form is not empty. Otherwise it loads the diff and calls page to render it.
 // alone is the single file that the "file" parameter asks for, or nil. htmx gets only that file, without a call to page.
-func (ch Changes) Answer(c *pages.Request, form string, page func(all diff.View, alone *code.FileDiff) error) error {
+func (ch Changes) Respond(c *pages.Request, form string, page func(all diff.View, alone *code.FileDiff) error) error {
 	if form != "" {
 		return ch.Send(c, form)
 	}
@@ -60,7 +60,7 @@ func (ch Changes) Answer(c *pages.Request, form string, page func(all diff.View,
 
 func diffComponent(all diff.View, alone *code.FileDiff) templ.Component {
 	if alone != nil {
-		return diff.Alone(all, alone)
+		return diff.SingleFile(all, alone)
 	}
 	return diff.Files(all)
 }

@@ -32,7 +32,7 @@ type search struct {
 }
 
 func searchCode(c *pages.Request, repo access.Repo) error {
-	revision, found, err := c.Code.Default(c.Context(), repo)
+	revision, found, err := c.Code.DefaultBranch(c.Context(), repo)
 	if err != nil {
 		return err
 	}
@@ -52,7 +52,7 @@ func searchCode(c *pages.Request, repo access.Repo) error {
 // markedPath returns a path as HTML with the matching letters highlighted.
 // It highlights nothing if code.Display changes the path, because the offsets would be wrong.
 func markedPath(file code.FoundFile) string {
-	if shown := code.Display(file.Path); shown != file.Path {
+	if shown := code.DisplayName(file.Path); shown != file.Path {
 		return html.EscapeString(shown)
 	}
 	return markup.Line{Text: file.Path}.HTML(file.Letters)

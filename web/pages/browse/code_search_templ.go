@@ -127,7 +127,7 @@ func findPage(f view.Frame, here location, typed string, found code.FoundFiles) 
 					return templ_7745c5c3_Err
 				}
 			}
-			if found.Cut {
+			if found.Truncated {
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "<p class=\"muted\">This revision has too many files to look at all of them.</p>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
@@ -312,9 +312,9 @@ func hitBox(address string, hit code.Hit) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var11 string
-		templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(code.Display(hit.Path))
+		templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(code.DisplayName(hit.Path))
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/code_search.templ`, Line: 73, Col: 73}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/code_search.templ`, Line: 73, Col: 77}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var11))
 		if templ_7745c5c3_Err != nil {

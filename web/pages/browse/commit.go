@@ -39,7 +39,7 @@ func showCommit(c *pages.Request, repo access.Repo) error {
 	}
 	commit := revision.Commit
 	changes := Changes{Repo: repo, From: code.FirstParent(commit), Commits: git.Range{Head: commit.ID}, Raw: commitURL(repo, commit.ID)}
-	return changes.Answer(c, form, func(all diff.View, alone *code.FileDiff) error {
+	return changes.Respond(c, form, func(all diff.View, alone *code.FileDiff) error {
 		history, err := newCommitViewWithChecks(c, repo, commit)
 		if err != nil {
 			return err

@@ -44,8 +44,8 @@ func compareWithFork(c *pages.Request, repo access.Repo, spec string) (shown com
 	} else if err != nil {
 		return shown, err
 	}
-	shown.pull, shown.in = pull, pull.In
-	shown.Comparison, err = c.Code.Compare(c.Context(), pull.In, string(pull.BaseID)+"..."+string(pull.HeadID))
+	shown.pull, shown.in = pull, pull.DiffRepo
+	shown.Comparison, err = c.Code.Compare(c.Context(), pull.DiffRepo, string(pull.BaseID)+"..."+string(pull.HeadID))
 	shown.Base.Kind, shown.Base.Name, shown.Base.Spec = code.ByBranch, pull.BaseBranch, code.BranchSpec(pull.BaseBranch)
 	shown.Head.Kind, shown.Head.Name, shown.Head.Spec = code.ByBranch, pull.HeadLabel, strings.TrimSpace(head)
 	return shown, err
@@ -97,7 +97,7 @@ func openPull(c *pages.Request, repo access.Repo) error {
 		return err
 	}
 	if c.Partial() {
-		return c.Retry(form, refusal, newPullFields(again))
+		return c.RenderFormError(form, refusal, newPullFields(again))
 	}
-	return c.Retry(form, refusal, newPullPage(c.Frame("New pull request · "+repo.FullName()), again))
+	return c.RenderFormError(form, refusal, newPullPage(c.Frame("New pull request · "+repo.FullName()), again))
 }

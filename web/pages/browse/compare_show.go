@@ -106,7 +106,7 @@ func showComparison(c *pages.Request, repo access.Repo) error {
 	}
 	shown.raw, shown.pager = code.URL(repo, "compare", c.Param("*")), view.NewPager(c.R.URL, c.Page(), shown.Ahead)
 	changes := Changes{Repo: shown.in, From: shown.From, Commits: shown.Commits(), Raw: shown.raw}
-	return changes.Answer(c, form, func(all diff.View, alone *code.FileDiff) error {
+	return changes.Respond(c, form, func(all diff.View, alone *code.FileDiff) error {
 		commits, err := c.Code.History(c.Context(), shown.in, shown.Commits(), c.Page())
 		if err != nil {
 			return err

@@ -45,7 +45,7 @@ func (d download) send(c *pages.Request, write func(io.Writer) error) error {
 	}
 	switch {
 	case err != nil && d.started:
-		exchange.CutShort(c.R, c.Log, err)
+		exchange.Abort(c.R, c.Log, err)
 	case err == nil && !d.started:
 		d.start(http.StatusOK)
 	}
@@ -83,7 +83,7 @@ func sendRaw(c *pages.Request, here location) error {
 		return err
 	}
 	if content.Missing {
-		return lfs.Missing(here.repo)
+		return lfs.NotFound(here.repo)
 	}
 	raw := download{mediaType: plainText, size: content.Size, etag: string(here.ID)}
 	switch picture := code.ImageType(here.Name); {

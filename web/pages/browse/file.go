@@ -51,9 +51,9 @@ func showFile(c *pages.Request, here location) error {
 	case preview && code.ImageType(here.Name) != "":
 		shown.picture = true
 	case preview:
-		shown.rendered, err = c.Code.Rendered(c.Context(), here.repo, here.Node, shown.content)
+		shown.rendered, err = c.Code.RenderMarkdown(c.Context(), here.repo, here.Node, shown.content)
 	default:
-		shown.source, err = c.Code.Source(c.Context(), here.repo, here.Node, shown.content)
+		shown.source, err = c.Code.Highlight(c.Context(), here.repo, here.Node, shown.content)
 	}
 	if err != nil {
 		return err
@@ -62,7 +62,7 @@ func showFile(c *pages.Request, here location) error {
 }
 
 func (f *file) resolveSymlink(c *pages.Request) error {
-	target, found, err := c.Code.Target(c.Context(), f.repo, f.Node)
+	target, found, err := c.Code.SymlinkTarget(c.Context(), f.repo, f.Node)
 	if found {
 		f.target = location{target, f.repo}.link()
 	}
@@ -71,11 +71,11 @@ func (f *file) resolveSymlink(c *pages.Request) error {
 
 func (f *file) hasPreview() bool {
 	return f.Mode.IsFile() && !f.content.Missing && f.content.Size > 0 &&
-		(code.ImageType(f.Name) != "" || markup.IsMarkdown(f.Name) && !f.content.Binary && !f.content.Cut)
+		(code.ImageType(f.Name) != "" || markup.IsMarkdown(f.Name) && !f.content.Binary && !f.content.Truncated)
 }
 
 func (f *file) canBlame() bool {
-	return f.Mode.IsFile() && f.content.Text != "" && !f.content.Cut && !f.content.LFS
+	return f.Mode.IsFile() && f.content.Text != "" && !f.content.Truncated && !f.content.LFS
 }
 
 // modes returns the links to the file's preview, source and blame.
@@ -104,7 +104,7 @@ func (f *file) facts() (facts []string) {
 			facts = append(facts, fact)
 		}
 	}
-	add(len(f.source.Lines) > 0 && !f.content.Cut, view.Plural(len(f.source.Lines), "line", "lines"))
+	add(len(f.source.Lines) > 0 && !f.content.Truncated, view.Plural(len(f.source.Lines), "line", "lines"))
 	add(true, models.FormatBytes(f.content.Size))
 	add(!f.content.Binary, f.source.Language)
 	add(true, f.content.Encoding)
@@ -129,10 +129,10 @@ func showBlame(c *pages.Request, here location) error {
 	if err != nil {
 		return err
 	}
-	if shown.source, err = c.Code.Source(c.Context(), here.repo, here.Node, shown.content); err != nil {
+	if shown.source, err = c.Code.Highlight(c.Context(), here.repo, here.Node, shown.content); err != nil {
 		return err
 	}
-	commits := append(collect.Map(runs, func(run code.Blamed) *git.Commit { return run.By }), shown.last)
+	commits := append(collect.Map(runs, func(run code.BlameRange) *git.Commit { return run.By }), shown.last)
 	if shown.commitView, err = newCommitView(c, here.repo, commits...); err != nil {
 		return err
 	}
@@ -140,6 +140,6 @@ func showBlame(c *pages.Request, here location) error {
 }
 
 // linesOf returns the lines of a blame run. It clamps the range, because git counts the lines of a UTF-16 file differently.
-func linesOf(run code.Blamed, lines []string) []string {
+func linesOf(run code.BlameRange, lines []string) []string {
 	return lines[min(run.Line-1, len(lines)):min(run.Line-1+run.Lines, len(lines))]
 }

@@ -72,9 +72,9 @@ func filePage(f view.Frame, shown file) templ.Component {
 						return templ_7745c5c3_Err
 					}
 					var templ_7745c5c3_Var4 string
-					templ_7745c5c3_Var4, templ_7745c5c3_Err = templ.JoinStringErrs(code.Display(shown.content.Text))
+					templ_7745c5c3_Var4, templ_7745c5c3_Err = templ.JoinStringErrs(code.DisplayName(shown.content.Text))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/file.templ`, Line: 19, Col: 71}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/file.templ`, Line: 19, Col: 75}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var4))
 					if templ_7745c5c3_Err != nil {
@@ -90,9 +90,9 @@ func filePage(f view.Frame, shown file) templ.Component {
 						return templ_7745c5c3_Err
 					}
 					var templ_7745c5c3_Var5 string
-					templ_7745c5c3_Var5, templ_7745c5c3_Err = templ.JoinStringErrs(code.Display(shown.content.Text))
+					templ_7745c5c3_Var5, templ_7745c5c3_Err = templ.JoinStringErrs(code.DisplayName(shown.content.Text))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/file.templ`, Line: 21, Col: 46}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/file.templ`, Line: 21, Col: 50}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var5))
 					if templ_7745c5c3_Err != nil {
@@ -211,7 +211,7 @@ func filePage(f view.Frame, shown file) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			default:
-				if shown.content.Cut {
+				if shown.content.Truncated {
 					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "<p class=\"file-cut\">This file is too large to show in full (the limit is ")
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
@@ -556,7 +556,7 @@ func permalink(f view.Frame, here location, page string) string {
 	return here.permalink(page)
 }
 
-func blamePage(f view.Frame, shown file, runs []code.Blamed) templ.Component {
+func blamePage(f view.Frame, shown file, runs []code.BlameRange) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

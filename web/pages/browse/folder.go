@@ -34,7 +34,7 @@ type document struct {
 }
 
 func showHome(c *pages.Request, repo access.Repo) error {
-	revision, found, err := c.Code.Default(c.Context(), repo)
+	revision, found, err := c.Code.DefaultBranch(c.Context(), repo)
 	if err != nil {
 		return err
 	}
@@ -127,7 +127,7 @@ func readReadme(c *pages.Request, here location) (*document, error) {
 		return nil, err
 	}
 	if markup.IsMarkdown(node.Name) {
-		readme.html, err = c.Code.Rendered(c.Context(), here.repo, node, readme.file)
+		readme.html, err = c.Code.RenderMarkdown(c.Context(), here.repo, node, readme.file)
 	}
 	return readme, err
 }

@@ -132,9 +132,9 @@ func folderBody(listed folder) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var6 string
-			templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(code.Display(readme.Path))
+			templ_7745c5c3_Var6, templ_7745c5c3_Err = templ.JoinStringErrs(code.DisplayName(readme.Path))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/folder.templ`, Line: 25, Col: 75}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/folder.templ`, Line: 25, Col: 79}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var6))
 			if templ_7745c5c3_Err != nil {
@@ -168,7 +168,7 @@ func folderBody(listed folder) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			}
-			if readme.file.Cut {
+			if readme.file.Truncated {
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 7, "<p class=\"muted\">This is only its start. <a href=\"")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
@@ -416,9 +416,9 @@ func entryRow(listed folder, entry git.Entry) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var17 string
-		templ_7745c5c3_Var17, templ_7745c5c3_Err = templ.JoinStringErrs(code.Display(entry.Name))
+		templ_7745c5c3_Var17, templ_7745c5c3_Err = templ.JoinStringErrs(code.DisplayName(entry.Name))
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/folder.templ`, Line: 97, Col: 100}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/folder.templ`, Line: 97, Col: 104}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var17))
 		if templ_7745c5c3_Err != nil {
@@ -640,7 +640,7 @@ func submoduleAdvice(here location, module code.Submodule) string {
 	if module.Remote == "" {
 		return "It stands for commit " + string(here.ID) + " of a repository that .gitmodules does not name."
 	}
-	return "It stands for commit " + string(here.ID) + " of " + code.Display(module.Remote) + "."
+	return "It stands for commit " + string(here.ID) + " of " + code.DisplayName(module.Remote) + "."
 }
 
 var _ = templruntime.GeneratedTemplate

@@ -59,7 +59,7 @@ func revisionLabel(revision code.Revision) string {
 	if revision.Kind == code.ByID {
 		return short(revision.Commit.ID)
 	}
-	return code.Display(revision.Name)
+	return code.DisplayName(revision.Name)
 }
 
 func revisionIcon(revision code.Revision) string {
@@ -73,7 +73,7 @@ func revisionIcon(revision code.Revision) string {
 }
 
 func (p location) frame(c *pages.Request, what string) view.Frame {
-	path := code.Display(strings.TrimSuffix(p.repo.Name+"/"+p.Path, "/"))
+	path := code.DisplayName(strings.TrimSuffix(p.repo.Name+"/"+p.Path, "/"))
 	return c.Frame(what + path + " at " + revisionLabel(p.Revision) + " · " + p.repo.FullName())
 }
 
@@ -88,7 +88,7 @@ func (p location) ancestors(page string) []view.Link {
 		if end < start {
 			return links
 		}
-		links = append(links, view.Link{Text: code.Display(p.Path[start:end]), URL: code.URL(p.repo, page, p.Revision.Spec, p.Path[:end])})
+		links = append(links, view.Link{Text: code.DisplayName(p.Path[start:end]), URL: code.URL(p.repo, page, p.Revision.Spec, p.Path[:end])})
 		start = end + 1
 	}
 }
@@ -97,5 +97,5 @@ func (p location) title() string {
 	if p.Path == "" {
 		return p.repo.Name
 	}
-	return code.Display(p.Path[strings.LastIndexByte(p.Path, '/')+1:])
+	return code.DisplayName(p.Path[strings.LastIndexByte(p.Path, '/')+1:])
 }

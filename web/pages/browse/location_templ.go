@@ -110,7 +110,7 @@ func toolbar(here location, page, above string) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if here.Path != "" {
-			templ_7745c5c3_Err = view.CopyButton("Copy the path", code.Display(here.Path)).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.CopyButton("Copy the path", code.DisplayName(here.Path)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -332,9 +332,9 @@ func switches(here location, page, title string, kind code.RevisionKind, refs []
 						return templ_7745c5c3_Err
 					}
 					var templ_7745c5c3_Var17 string
-					templ_7745c5c3_Var17, templ_7745c5c3_Err = templ.JoinStringErrs(code.Display(ref.Name))
+					templ_7745c5c3_Var17, templ_7745c5c3_Err = templ.JoinStringErrs(code.DisplayName(ref.Name))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/location.templ`, Line: 73, Col: 56}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/location.templ`, Line: 73, Col: 60}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var17))
 					if templ_7745c5c3_Err != nil {

@@ -37,7 +37,7 @@ func newCommitViewWithChecks(c *pages.Request, repo access.Repo, commits ...*git
 		return history, err
 	}
 	ids := collect.Map(commits, func(commit *git.Commit) git.ID { return commit.ID })
-	history.checks, err = c.Checks.OnEach(c.Context(), repo, ids)
+	history.checks, err = c.Checks.ForCommits(c.Context(), repo, ids)
 	return history, err
 }
 
@@ -78,7 +78,7 @@ func body(commit *git.Commit) string {
 }
 
 // linked returns text as HTML, with its references and URLs as links.
-func (l commitView) linked(text string) string { return l.code.Linked(l.in, text) }
+func (l commitView) linked(text string) string { return l.code.LinkifyMessage(l.in, text) }
 
 // splitAtLinks splits the HTML that linked returns into links and the escaped text between them. Some pieces may be empty.
 func splitAtLinks(html string) (pieces []string) {

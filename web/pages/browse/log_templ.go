@@ -51,7 +51,7 @@ func (l commitView) person(who git.Signature) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			name := code.Shorten(cmp.Or(who.Name, who.Email, "Unknown"), 100)
+			name := code.Truncate(cmp.Or(who.Name, who.Email, "Unknown"), 100)
 			templ_7745c5c3_Err = view.Avatar(models.Person{Login: name}, 20).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -325,7 +325,7 @@ func (l commitView) row(commit *git.Commit) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templ.Raw(l.linked(code.Shorten(body, 1000))).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = templ.Raw(l.linked(code.Truncate(body, 1000))).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

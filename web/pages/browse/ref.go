@@ -109,7 +109,7 @@ func switchTo(c *pages.Request, repo access.Repo) error {
 	if nearest.Path == here.Path {
 		return c.Redirect(here.url(page))
 	}
-	return c.Done(nearest.url("tree"), "Switched to "+revisionLabel(here.Revision)+". It has no "+here.title()+", so this is the nearest folder.")
+	return c.RedirectWithFlash(nearest.url("tree"), "Switched to "+revisionLabel(here.Revision)+". It has no "+here.title()+", so this is the nearest folder.")
 }
 
 // readSwitch parses a switcher route into a location, whose path may not exist, and a kind of page.

@@ -67,7 +67,7 @@ func waitingIssues(c *pages.Request) (groups []issueGroup, err error) {
 		{"Waiting for your review", query.ReviewRequested}, {"Assigned to you", query.Assignee},
 		{"Mentioning you", query.Mentions}, {"Opened by you", query.Author},
 	} {
-		q := query.Waiting(concern.key)
+		q := query.OpenFor(concern.key)
 		found, err := c.Issues.List(c.Context(), search.Everywhere(c.Actor), q, paging.Page{Size: shownIssues + len(seen)})
 		if err != nil {
 			return nil, err

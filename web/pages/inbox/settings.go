@@ -38,7 +38,7 @@ func saveMailMode(c *pages.Request) error {
 	if err != nil {
 		return err
 	}
-	return c.Done(settingsPath, "Saved your choice for mail.")
+	return c.RedirectWithFlash(settingsPath, "Saved your choice for mail.")
 }
 
 func resetWatch(c *pages.Request) error {
@@ -53,5 +53,5 @@ func resetWatch(c *pages.Request) error {
 	if err != nil {
 		return err
 	}
-	return c.Done(settingsPath, "You now hear of "+repo.FullName()+" where you take part.")
+	return c.RedirectWithFlash(settingsPath, "You now hear of "+repo.FullName()+" where you take part.")
 }

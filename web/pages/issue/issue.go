@@ -22,7 +22,7 @@ func Mount(r pages.Router) {
 
 func show(c *pages.Request, s thread.Subject) error {
 	if s.Issue.Kind == models.KindPR && s.Issue.Path() != s.Route("") {
-		return c.Moved(s.Issue.Path())
+		return c.RedirectPermanent(s.Issue.Path())
 	}
 	t, err := thread.Load(c, s)
 	if err != nil {
@@ -42,5 +42,5 @@ func deleteIssue(c *pages.Request, s thread.Subject) error {
 	if err := c.Issues.Delete(c.Context(), s.Repo, s.Issue.Number); err != nil {
 		return err
 	}
-	return c.Done("/"+s.Repo.FullName()+"/issues", "Deleted "+s.Issue.Ref()+".")
+	return c.RedirectWithFlash("/"+s.Repo.FullName()+"/issues", "Deleted "+s.Issue.Ref()+".")
 }

@@ -67,9 +67,9 @@ func create(c *pages.Request, repo access.Repo) error {
 		return err
 	}
 	if c.Partial() {
-		return c.Retry(form, failure, createForm(page))
+		return c.RenderFormError(form, failure, createForm(page))
 	}
-	return c.Retry(form, failure, createPage(page.frame(c), page))
+	return c.RenderFormError(form, failure, createPage(page.frame(c), page))
 }
 
 func createFrom(c *pages.Request, repo access.Repo, form *view.Form) (*models.IssueRow, error) {

@@ -277,7 +277,7 @@ func deleteControl(s thread.Subject) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = view.AskFirst("Delete "+s.Issue.Ref()+" with its comments and attachments? That cannot be undone.").Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = view.Confirm("Delete "+s.Issue.Ref()+" with its comments and attachments? That cannot be undone.").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -18,7 +18,7 @@ const (
 )
 
 func showTransfer(c *pages.Request, s thread.Subject) error {
-	if err := s.Repo.Check(access.Manage); err != nil {
+	if err := s.Repo.Check(access.ManageIssuesAndPulls); err != nil {
 		return err
 	}
 	others, err := otherRepos(c, s.Repo)
@@ -29,7 +29,7 @@ func showTransfer(c *pages.Request, s thread.Subject) error {
 }
 
 func transfer(c *pages.Request, s thread.Subject) error {
-	if err := s.Repo.Check(access.Manage); err != nil {
+	if err := s.Repo.Check(access.ManageIssuesAndPulls); err != nil {
 		return err
 	}
 	form := c.Form()
@@ -39,7 +39,7 @@ func transfer(c *pages.Request, s thread.Subject) error {
 		moved, failure = c.Issues.Transfer(c.Context(), s.Repo, s.Issue.Number, to)
 	}
 	if failure == nil {
-		return c.Done(moved.Path(), "Transferred "+s.Issue.Ref()+" to "+moved.Ref()+".")
+		return c.RedirectWithFlash(moved.Path(), "Transferred "+s.Issue.Ref()+" to "+moved.Ref()+".")
 	}
 	others, err := otherRepos(c, s.Repo)
 	if err != nil {

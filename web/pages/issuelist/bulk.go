@@ -35,13 +35,13 @@ func applyBulkEdit(c *pages.Request, repo access.Repo, numbers []int64) error {
 	if form.Has("state") {
 		return thread.SetState(c, repo, numbers)
 	}
-	sorting := issues.Sorting{
+	sorting := issues.Triage{
 		AddLabels: form["add_label"], RemoveLabels: form["remove_label"],
 		AddAssignees: form["add_assignee"], RemoveAssignees: form["remove_assignee"],
 	}
 	if form.Has("milestone") {
 		sorting.Milestone = new(form.Get("milestone"))
 	}
-	_, err := c.Issues.Sort(c.Context(), repo, numbers, sorting)
+	_, err := c.Issues.Triage(c.Context(), repo, numbers, sorting)
 	return err
 }

@@ -142,7 +142,7 @@ func (l *list) search(ctx context.Context, c *pages.Request, scope search.Scope)
 		return err
 	}
 	if l.Kind.Kind == models.KindPR {
-		if l.checks, err = c.Checks.OfPulls(ctx, l.Items); err != nil {
+		if l.checks, err = c.Checks.ForPulls(ctx, l.Items); err != nil {
 			return err
 		}
 	}
@@ -165,7 +165,7 @@ func (l *list) respond(c *pages.Request, failure error, page templ.Component) er
 	case failure == nil:
 		return c.Render(page)
 	case errs.Is(failure, models.CodeInvalid), errs.Is(failure, models.CodeTooLarge):
-		return c.Retry(l.form, errs.Explain(failure).On("q"), page)
+		return c.RenderFormError(l.form, errs.Explain(failure).On("q"), page)
 	}
 	return failure
 }

@@ -49,7 +49,7 @@ func (p page) inFrame(c *pages.Request) templ.Component {
 func list(c *pages.Request, repo access.Repo) (err error) {
 	p := page{repo: repo, editing: c.Query("edit"), form: new(view.Form)}
 	if p.editing != "" {
-		if err := repo.Check(access.Manage); err != nil {
+		if err := repo.Check(access.ManageIssuesAndPulls); err != nil {
 			return err
 		}
 	}
@@ -114,5 +114,5 @@ func retry(c *pages.Request, repo access.Repo, editing string, refusal error) er
 		return err
 	}
 	p := page{repo, all, editing, c.Form()}
-	return c.Retry(p.form, refusal, p.inFrame(c))
+	return c.RenderFormError(p.form, refusal, p.inFrame(c))
 }

@@ -333,7 +333,7 @@ func labelRow(p page, label models.Label) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = view.AskFirst("Delete the label “"+label.Name+"”? It comes off every issue.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Confirm("Delete the label “"+label.Name+"”? It comes off every issue.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -83,7 +83,7 @@ func remove(c *pages.Request, repo access.Repo, id int64) error {
 }
 
 func showCreate(c *pages.Request, repo access.Repo) error {
-	if err := repo.Check(access.Manage); err != nil {
+	if err := repo.Check(access.ManageIssuesAndPulls); err != nil {
 		return err
 	}
 	return c.Render(createPage(c, repo, new(view.Form)))
@@ -93,9 +93,9 @@ func create(c *pages.Request, repo access.Repo) error {
 	form := c.Form()
 	milestone, err := c.Milestones.Create(c.Context(), repo, formFields(form))
 	if err != nil {
-		return c.Retry(form, err, createPage(c, repo, form))
+		return c.RenderFormError(form, err, createPage(c, repo, form))
 	}
-	return c.Done(listPath(repo, milestone.State), "Created the milestone “"+milestone.Title+"”.")
+	return c.RedirectWithFlash(listPath(repo, milestone.State), "Created the milestone “"+milestone.Title+"”.")
 }
 
 func createPage(c *pages.Request, repo access.Repo, form *view.Form) templ.Component {
@@ -103,7 +103,7 @@ func createPage(c *pages.Request, repo access.Repo, form *view.Form) templ.Compo
 }
 
 func showUpdate(c *pages.Request, repo access.Repo, id int64) error {
-	if err := repo.Check(access.Manage); err != nil {
+	if err := repo.Check(access.ManageIssuesAndPulls); err != nil {
 		return err
 	}
 	milestone, err := c.Milestones.Get(c.Context(), repo, id)
@@ -121,9 +121,9 @@ func update(c *pages.Request, repo access.Repo, id int64) error {
 	form := c.Form()
 	milestone, err := c.Milestones.Update(c.Context(), repo, id, formFields(form))
 	if err != nil {
-		return c.Retry(form, err, updatePage(c, repo, id, form))
+		return c.RenderFormError(form, err, updatePage(c, repo, id, form))
 	}
-	return c.Done(listPath(repo, milestone.State), "Saved the milestone “"+milestone.Title+"”.")
+	return c.RedirectWithFlash(listPath(repo, milestone.State), "Saved the milestone “"+milestone.Title+"”.")
 }
 
 func updatePage(c *pages.Request, repo access.Repo, id int64, form *view.Form) templ.Component {

@@ -430,7 +430,7 @@ func controls(repo access.Repo, milestone *models.Milestone) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = view.AskFirst("Delete the milestone “"+milestone.Title+"”? Its issues stay, without it.").Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = view.Confirm("Delete the milestone “"+milestone.Title+"”? Its issues stay, without it.").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -24,7 +24,7 @@ type Header struct {
 	view.Frame
 
 	Org    access.Org
-	Tally  repos.Tally
+	Tally  repos.Counts
 	People orgs.MemberCounts
 	Teams  int
 
@@ -34,7 +34,7 @@ type Header struct {
 // LoadHeader loads the header for a page. title is empty for the overview.
 func LoadHeader(c *pages.Request, org access.Org, title string) (h Header, err error) {
 	h.Org = org
-	if h.Tally, err = c.Repos.Tally(c.Context(), org.AsOwner()); err != nil {
+	if h.Tally, err = c.Repos.CountByOwner(c.Context(), org.AsOwner()); err != nil {
 		return h, err
 	}
 	if h.People, h.shownMembers, err = c.Orgs.CountMembers(c.Context(), org); err != nil {
@@ -66,8 +66,8 @@ func (h Header) tabs() []view.Link {
 		{Text: "Overview", URL: Path(org, ""), Icon: "home"},
 		{Text: "Repositories", URL: reposPath(org), Icon: "repo", Count: int64(h.Tally.Repos)},
 		{Text: "People", URL: Path(org, "/people"), Icon: "person", Count: int64(h.People.Total())},
-		{Text: "Teams", URL: Path(org, "/teams"), Icon: "people", Count: int64(h.Teams), Hidden: org.NeedMember() != nil},
-		{Text: "Settings", URL: SettingsPath(org, "/profile"), Icon: "gear", Hidden: org.NeedOwner() != nil},
+		{Text: "Teams", URL: Path(org, "/teams"), Icon: "people", Count: int64(h.Teams), Hidden: org.RequireMember() != nil},
+		{Text: "Settings", URL: SettingsPath(org, "/profile"), Icon: "gear", Hidden: org.RequireOwner() != nil},
 	}
 }
 

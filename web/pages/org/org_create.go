@@ -16,9 +16,9 @@ func create(c *pages.Request) error {
 	form := c.Form()
 	org, err := c.Orgs.Create(c.Context(), c.Actor, form.Get("slug"), ProfileOf(form))
 	if err != nil {
-		return c.Retry(form, err, createPage(c.Frame(createTitle), form))
+		return c.RenderFormError(form, err, createPage(c.Frame(createTitle), form))
 	}
-	return c.Done(Path(org, ""), "Created "+org.Slug+". You are its owner.")
+	return c.RedirectWithFlash(Path(org, ""), "Created "+org.Slug+". You are its owner.")
 }
 
 // ProfileOf returns the profile fields in the form. Fields that were not sent are nil.

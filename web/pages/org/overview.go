@@ -72,4 +72,6 @@ func (o overview) reposWith(name, value string) string {
 	return reposPath(o.Org) + "?" + name + "=" + url.QueryEscape(value)
 }
 
-func top(shares []repos.Share, most int) []repos.Share { return shares[:min(len(shares), most)] }
+func top(shares []repos.NamedCount, most int) []repos.NamedCount {
+	return shares[:min(len(shares), most)]
+}

@@ -41,7 +41,7 @@ func savePins(c *pages.Request, org access.Org) error {
 	if err := c.Orgs.SetPins(c.Context(), org, names); err != nil {
 		return renderPins(c, org, form, err)
 	}
-	return c.Done(Path(org, ""), "Saved the pins.")
+	return c.RedirectWithFlash(Path(org, ""), "Saved the pins.")
 }
 
 func renderPins(c *pages.Request, org access.Org, form *view.Form, refusal error) error {
@@ -54,13 +54,13 @@ func renderPins(c *pages.Request, org access.Org, form *view.Form, refusal error
 	}
 	choices := pinChoices(public.Items, form.Values["pins"])
 	if c.Partial() {
-		return c.Show(form, refusal, pinsForm(org, choices, form))
+		return c.RenderForm(form, refusal, pinsForm(org, choices, form))
 	}
 	header, err := LoadHeader(c, org, "Pins")
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, pinsPage(header, choices, form))
+	return c.RenderForm(form, refusal, pinsPage(header, choices, form))
 }
 
 // pinChoices puts the chosen repositories first, in their order.

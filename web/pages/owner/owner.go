@@ -28,7 +28,7 @@ type profile struct {
 	starsTab bool
 	filter   repos.Filter
 	list     view.Repos
-	tally    repos.Tally
+	tally    repos.Counts
 	stars    int
 	orgs     []models.Org
 }
@@ -42,7 +42,7 @@ func showProfile(c *pages.Request, user access.Owner) (err error) {
 	if p.list, err = c.ListRepos(p.filter, naming); err != nil {
 		return err
 	}
-	if p.tally, err = c.Repos.Tally(c.Context(), user); err != nil {
+	if p.tally, err = c.Repos.CountByOwner(c.Context(), user); err != nil {
 		return err
 	}
 	if p.stars, err = c.Repos.Count(c.Context(), c.Actor, repos.Filter{StarredBy: user.ID()}); err != nil {

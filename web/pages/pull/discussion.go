@@ -150,7 +150,7 @@ func discardPending(c *pages.Request, d discussion) error {
 		return err
 	}
 	if !c.Partial() {
-		return c.Done(d.path("/files"), "Deleted the comment.")
+		return c.RedirectWithFlash(d.path("/files"), "Deleted the comment.")
 	}
 	discussions, err := c.Pulls.DiscussionForPage(c.Context(), d.Repo, d.pull)
 	if err != nil {

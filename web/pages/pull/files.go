@@ -44,7 +44,7 @@ func showFiles(c *pages.Request, s subject) error {
 	if version := c.Query("version"); version != "" && version != changes.Version {
 		return models.Conflict("%s has changed since that page was loaded. Load its files again.", s.Issue.Ref())
 	}
-	return changes.Answer(c, "", func(all diff.View, alone *code.FileDiff) error {
+	return changes.Respond(c, "", func(all diff.View, alone *code.FileDiff) error {
 		return c.Render(filesPage(c.Frame("Files of "+s.Title()), page, all, alone))
 	})
 }
@@ -53,14 +53,14 @@ func showFiles(c *pages.Request, s subject) error {
 func (f files) notes(file *code.FileDiff) diff.FileNotes {
 	notes := diff.FileNotes{Tools: fileTools(f, file)}
 	var unplaced []*pulls.Thread
-	for _, thread := range f.discussions.In(file) {
-		place := diff.Place{Old: thread.Side == pulls.Left, Line: thread.Line}
-		if !diff.Shows(file, place) {
+	for _, thread := range f.discussions.ThreadsInFile(file) {
+		place := diff.Position{Old: thread.Side == pulls.Left, Line: thread.Line}
+		if !diff.HasLine(file, place) {
 			unplaced = append(unplaced, thread)
 			continue
 		}
 		if notes.Below == nil {
-			notes.Below = map[diff.Place]templ.Component{}
+			notes.Below = map[diff.Position]templ.Component{}
 		}
 		rendered := discussionView(discussion{f.subject, thread, true})
 		if earlier := notes.Below[place]; earlier != nil {
@@ -78,7 +78,7 @@ func (f files) notes(file *code.FileDiff) diff.FileNotes {
 func (f files) unplacedThreads(all diff.View) []*pulls.Thread {
 	unplaced := slices.Clone(f.discussions.Threads)
 	for _, file := range all.Files {
-		if placed := f.discussions.In(file); len(placed) > 0 && file.Fold != code.FoldedPastLimit {
+		if placed := f.discussions.ThreadsInFile(file); len(placed) > 0 && file.Fold != code.FoldedPastLimit {
 			unplaced = slices.DeleteFunc(unplaced, func(thread *pulls.Thread) bool { return slices.Contains(placed, thread) })
 		}
 	}

@@ -42,7 +42,7 @@ func (s subject) mergeLink(method mergeMethod) string {
 }
 
 func showMergeForm(c *pages.Request, s subject) error {
-	if err := s.Repo.Check(access.Manage); err != nil {
+	if err := s.Repo.Check(access.ManageIssuesAndPulls); err != nil {
 		return err
 	}
 	method, err := methodNamed(cmp.Or(c.Query("method"), string(models.MergeCommit)))
@@ -64,7 +64,7 @@ func merge(c *pages.Request, s subject) error {
 	if err != nil {
 		return err
 	}
-	merging := pulls.Merging{
+	merging := pulls.MergeOptions{
 		Method: string(method.name), Head: form.Get("head"), Base: form.Get("base"), Subject: form.Get("subject"), Body: form.Sent("body"),
 	}
 	if _, _, err := c.Pulls.Merge(c.Context(), s.Repo, s.Issue.Number, merging); err != nil {
@@ -96,7 +96,7 @@ func (p conversation) reviewsIndicator() indicator {
 		return indicator{"check", view.Success, "Approved"}
 	case p.mergeability.Has(pulls.NeedsApproval):
 		return indicator{"eye", view.Warning, "Approval needed"}
-	case slices.ContainsFunc(p.mergeability.Reviewers, func(r pulls.Reviewer) bool { return r.Verdict.Judges() }):
+	case slices.ContainsFunc(p.mergeability.Reviewers, func(r pulls.Reviewer) bool { return r.Verdict.IsDecisive() }):
 		return indicator{"eye", view.Neutral, "No review that counts"}
 	}
 	return indicator{}

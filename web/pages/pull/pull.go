@@ -60,9 +60,9 @@ type subject struct {
 func withPull(handle func(c *pages.Request, s subject) error) pages.Handler {
 	return thread.WithSubject(func(c *pages.Request, s thread.Subject) error {
 		if s.Issue.Kind == models.KindIssue && c.R.URL.Path == s.Repo.Path()+"/pull/"+c.Param("number") {
-			return c.Moved(s.Issue.Path())
+			return c.RedirectPermanent(s.Issue.Path())
 		}
-		pull, err := c.Pulls.Of(c.Context(), s.Repo, s.Issue)
+		pull, err := c.Pulls.ForIssue(c.Context(), s.Repo, s.Issue)
 		if err != nil {
 			return err
 		}

@@ -21,7 +21,7 @@ func submitReview(c *pages.Request, s subject) error {
 	var review *pulls.Review
 	err := editor.Attach(c, s.Repo, form)
 	if err == nil {
-		review, err = c.Pulls.Submit(c.Context(), s.Repo, s.Issue.Number, pulls.NewReview{
+		review, err = c.Pulls.SubmitReview(c.Context(), s.Repo, s.Issue.Number, pulls.NewReview{
 			Verdict: models.Verdict(form.Get("verdict")), Body: form.Get("body"), Head: form.Get("head"),
 			Base: form.Get("base"), Key: form.Get("key"),
 		})
@@ -40,7 +40,7 @@ func discardReview(c *pages.Request, s subject) error {
 	if err := c.Pulls.DiscardPending(c.Context(), s.Repo, s.Issue.Number, 0); err != nil {
 		return err
 	}
-	return c.Done(s.path("/files"), "Discarded your pending comments.")
+	return c.RedirectWithFlash(s.path("/files"), "Discarded your pending comments.")
 }
 
 func dismissReview(c *pages.Request, s subject) error {
@@ -49,7 +49,7 @@ func dismissReview(c *pages.Request, s subject) error {
 		return err
 	}
 	form := c.Form()
-	if err := c.Pulls.Dismiss(c.Context(), s.Repo, s.Issue.Number, id, form.Get("reason")); err != nil {
+	if err := c.Pulls.DismissReview(c.Context(), s.Repo, s.Issue.Number, id, form.Get("reason")); err != nil {
 		return s.Retry(c, "Dismiss the review", form, err, dismissForm(s, id, form))
 	}
 	return s.Changed(c)
@@ -63,5 +63,5 @@ func deleteDismissalReason(c *pages.Request, s subject) error {
 	if err := c.Issues.DeleteDismissalReason(c.Context(), s.Repo, s.Issue.Number, id); err != nil {
 		return err
 	}
-	return c.Done(s.Issue.Path(), "Deleted the reason.")
+	return c.RedirectWithFlash(s.Issue.Path(), "Deleted the reason.")
 }

@@ -307,7 +307,7 @@ func reviewForm(s subject, form *view.Form) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if pulls.MayJudge(s.Repo, s.pull) {
+		if pulls.MayGiveVerdict(s.Repo, s.pull) {
 			templ_7745c5c3_Err = view.Radios(form, view.Field{Name: "verdict", Label: "Verdict"}, verdicts()).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

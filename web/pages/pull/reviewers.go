@@ -42,12 +42,12 @@ func reviewerIndicator(reviewer pulls.Reviewer) indicator {
 func lastVerdictIndicator(reviewer pulls.Reviewer) indicator {
 	shown := verdictIndicator(reviewer.Verdict)
 	if reviewer.Stale {
-		shown.text += " " + reviewer.Since()
+		shown.text += " " + reviewer.StaleReason()
 	}
 	if reviewer.Pushed {
 		shown.tone, shown.text = view.Neutral, shown.text+", which does not count for the commits that they pushed"
 	}
-	if reviewer.Verdict.Judges() && !reviewer.Counts {
+	if reviewer.Verdict.IsDecisive() && !reviewer.Counts {
 		shown.tone, shown.text = view.Neutral, shown.text+", which does not count"
 	}
 	return shown
@@ -80,7 +80,7 @@ func showReviewers(c *pages.Request, s subject) error {
 
 func changeReviewers(c *pages.Request, s subject) error {
 	add, remove := thread.SelectionChanges(c, "reviewers")
-	if err := c.Pulls.Request(c.Context(), s.Repo, s.Issue.Number, pulls.Requests{Add: add, Remove: remove}); err != nil {
+	if err := c.Pulls.RequestReviews(c.Context(), s.Repo, s.Issue.Number, pulls.ReviewRequests{Add: add, Remove: remove}); err != nil {
 		return err
 	}
 	return s.Changed(c)

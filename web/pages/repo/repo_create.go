@@ -23,7 +23,7 @@ func renderCreate(c *pages.Request, form *view.Form, refusal error) error {
 			form.Set("owner", owner.Value)
 		}
 	}
-	return c.Show(form, refusal, createPage(c.Frame("New repository"), owners, form))
+	return c.RenderForm(form, refusal, createPage(c.Frame("New repository"), owners, form))
 }
 
 func create(c *pages.Request) error {

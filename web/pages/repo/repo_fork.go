@@ -20,7 +20,7 @@ func renderFork(c *pages.Request, parent access.Repo, form *view.Form, refusal e
 	if refusal == nil && parent.OwnerID() == c.Actor.ID() && len(owners) > 1 {
 		form.Set("owner", owners[1].Value)
 	}
-	return c.Show(form, refusal, forkPage(c.Frame("Fork "+parent.FullName()), parent, owners, form))
+	return c.RenderForm(form, refusal, forkPage(c.Frame("Fork "+parent.FullName()), parent, owners, form))
 }
 
 func fork(c *pages.Request, parent access.Repo) error {
@@ -34,9 +34,9 @@ func fork(c *pages.Request, parent access.Repo) error {
 	case err != nil:
 		return renderFork(c, parent, form, err)
 	case !made:
-		return c.Done(fork.Path(), "This fork of "+parent.FullName()+" was there already.")
+		return c.RedirectWithFlash(fork.Path(), "This fork of "+parent.FullName()+" was there already.")
 	}
-	return c.Done(fork.Path(), "Forked "+parent.FullName()+".")
+	return c.RedirectWithFlash(fork.Path(), "Forked "+parent.FullName()+".")
 }
 
 func listForks(c *pages.Request, repo access.Repo) error {

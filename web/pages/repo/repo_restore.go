@@ -21,7 +21,7 @@ func renderDeleted(c *pages.Request, refusedID int64, form *view.Form, refusal e
 		return err
 	}
 	pager := view.ListPager(&url.URL{Path: DeletedPath}, c.Page(), list)
-	return c.Show(form, refusal, deletedPage(c.Frame("Deleted repositories"), list.Items, pager, refusedID, form))
+	return c.RenderForm(form, refusal, deletedPage(c.Frame("Deleted repositories"), list.Items, pager, refusedID, form))
 }
 
 func restore(c *pages.Request) error {
@@ -30,10 +30,10 @@ func restore(c *pages.Request) error {
 		return err
 	}
 	form := c.Form()
-	repo, err := c.Repos.Restore(c.Context(), c.Actor, repos.Restoration{ID: id, NewName: form.Get("name")})
+	repo, err := c.Repos.Restore(c.Context(), c.Actor, repos.RestoreRequest{ID: id, NewName: form.Get("name")})
 	switch {
 	case err == nil:
-		return c.Done(repo.Path(), "Restored "+repo.FullName()+".")
+		return c.RedirectWithFlash(repo.Path(), "Restored "+repo.FullName()+".")
 	case errs.Explain(err).Field == "name":
 		return renderDeleted(c, id, form, err)
 	}

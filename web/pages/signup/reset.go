@@ -8,13 +8,13 @@ import (
 const resetTitle = "Reset your password"
 
 func showResetRequest(c *pages.Request) error {
-	return c.Render(resetRequestPage(frame(c, resetTitle), c.Mail.ReachesPeople(), &view.Form{}))
+	return c.Render(resetRequestPage(frame(c, resetTitle), c.Mail.HasSMTP(), &view.Form{}))
 }
 
 func requestReset(c *pages.Request) error {
 	form := c.Form()
-	if err := c.Accounts.RequestReset(c.Context(), form.Get("login"), c.Browser()); err != nil {
-		return c.Retry(form, err, resetRequestPage(frame(c, resetTitle), c.Mail.ReachesPeople(), form))
+	if err := c.Accounts.RequestReset(c.Context(), form.Get("login"), c.ClientInfo()); err != nil {
+		return c.RenderFormError(form, err, resetRequestPage(frame(c, resetTitle), c.Mail.HasSMTP(), form))
 	}
 	return c.Render(resetMailedPage(frame(c, mailedTitle)))
 }
@@ -26,7 +26,7 @@ func renderReset(c *pages.Request, form *view.Form, refusal error) error {
 	if err != nil {
 		return refuseLink(c, resetTitle, err, "Get a new link", "/password/reset")
 	}
-	return c.Show(form, refusal, resetPage(frame(c, resetTitle), user.Login, form))
+	return c.RenderForm(form, refusal, resetPage(frame(c, resetTitle), user.Login, form))
 }
 
 func reset(c *pages.Request) error {
@@ -34,5 +34,5 @@ func reset(c *pages.Request) error {
 	if err := c.Accounts.ResetPassword(c.Context(), c.Param("token"), form.Get("password")); err != nil {
 		return renderReset(c, form, err)
 	}
-	return c.Done("/login", "Your password is changed, and every browser is signed out. Sign in with the new one.")
+	return c.RedirectWithFlash("/login", "Your password is changed, and every browser is signed out. Sign in with the new one.")
 }

@@ -27,7 +27,7 @@ func Mount(r pages.Router) {
 
 func showSignup(c *pages.Request) error {
 	if c.Actor.SignedIn() {
-		return c.Done("/", "You have an account, and are signed in to it. To make another, sign out first.")
+		return c.RedirectWithFlash("/", "You have an account, and are signed in to it. To make another, sign out first.")
 	}
 	return renderSignup(c, new(view.Form).Set("join", c.Query("join")).Set("invitation", c.Query("invitation")), nil)
 }
@@ -40,14 +40,14 @@ func renderSignup(c *pages.Request, form *view.Form, refusal error) error {
 			return refuseLink(c, signupTitle, err, "Sign in", "/login")
 		}
 	}
-	return c.Show(form, refusal, signupPage(frame(c, signupTitle), page, form))
+	return c.RenderForm(form, refusal, signupPage(frame(c, signupTitle), page, form))
 }
 
 func signUp(c *pages.Request) error {
 	form := c.Form()
-	receipt, err := c.Accounts.SignUp(c.Context(), accounts.Application{
+	receipt, err := c.Accounts.SignUp(c.Context(), accounts.SignUpRequest{
 		NewAccount: accounts.NewAccount{Login: form.Get("login"), Email: form.Get("email"), Password: form.Get("password"), CreateOrg: form.Get("org")},
-		JoinCode:   form.Get("join"), Invitation: form.Get("invitation"), From: c.Client(),
+		JoinCode:   form.Get("join"), Invitation: form.Get("invitation"), From: c.ClientAddress(),
 	})
 	if err != nil {
 		return renderSignup(c, form, err)
@@ -55,15 +55,15 @@ func signUp(c *pages.Request) error {
 	if receipt.Waiting {
 		return c.Render(waitingPage(frame(c, mailedTitle), receipt))
 	}
-	session, err := c.Accounts.SignIn(c.Context(), receipt.Login, form.Get("password"), c.Browser())
+	session, err := c.Accounts.SignIn(c.Context(), receipt.Login, form.Get("password"), c.ClientInfo())
 	if err != nil {
-		return c.Done("/login", "Your account is ready. Sign in to it.")
+		return c.RedirectWithFlash("/login", "Your account is ready. Sign in to it.")
 	}
 	return welcome(c, session)
 }
 
 func showConfirmation(c *pages.Request) error {
-	receipt, err := c.Accounts.WaitingSignUp(c.Context(), c.Param("token"))
+	receipt, err := c.Accounts.PendingSignUp(c.Context(), c.Param("token"))
 	if err != nil {
 		return refuseLink(c, confirmTitle, err, "Sign up again", "/signup")
 	}
@@ -71,7 +71,7 @@ func showConfirmation(c *pages.Request) error {
 }
 
 func confirm(c *pages.Request) error {
-	session, err := c.Accounts.ConfirmSignUp(c.Context(), c.Param("token"), c.Browser())
+	session, err := c.Accounts.ConfirmSignUp(c.Context(), c.Param("token"), c.ClientInfo())
 	if err != nil {
 		return refuseLink(c, confirmTitle, err, "Sign up again", "/signup")
 	}
@@ -82,13 +82,13 @@ func welcome(c *pages.Request, session string) error {
 	if err := c.StartSession(session); err != nil {
 		return err
 	}
-	return c.Done("/", "Welcome. Your account is ready.")
+	return c.RedirectWithFlash("/", "Welcome. Your account is ready.")
 }
 
 // refuseLink renders the error of an invalid mailed link, with a button labelled next that leads to nextURL.
 func refuseLink(c *pages.Request, title string, err error, next, nextURL string) error {
 	form := &view.Form{}
-	return c.Retry(form, err, view.InvalidLinkPage(frame(c, title), form, next, nextURL))
+	return c.RenderFormError(form, err, view.InvalidLinkPage(frame(c, title), form, next, nextURL))
 }
 
 // frame returns a frame whose "Sign in" link returns to the start page, not to these pages.

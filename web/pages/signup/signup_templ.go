@@ -233,7 +233,7 @@ func signupForm(page signupView, form *view.Form) templ.Component {
 	})
 }
 
-func waitingPage(f view.Frame, receipt accounts.Receipt) templ.Component {
+func waitingPage(f view.Frame, receipt accounts.SignUpResult) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -302,7 +302,7 @@ func waitingPage(f view.Frame, receipt accounts.Receipt) templ.Component {
 	})
 }
 
-func confirmPage(f view.Frame, receipt accounts.Receipt) templ.Component {
+func confirmPage(f view.Frame, receipt accounts.SignUpResult) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

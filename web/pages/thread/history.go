@@ -21,7 +21,7 @@ type history struct {
 	paging.List[issues.Version]
 
 	post post
-	part issues.Part
+	part issues.TextPart
 	path string
 	page int
 }
@@ -29,7 +29,7 @@ type history struct {
 // withHistory adapts a handler for the edit history of a post or, if title is set, of the issue's title.
 func withHistory(title bool, handle func(c *pages.Request, h history) error) pages.Handler {
 	return withPost(func(c *pages.Request, p post) error {
-		h := history{post: p, part: issues.Part{CommentID: p.commentID(), Title: title}, path: p.route + "/history", page: c.Page().Number}
+		h := history{post: p, part: issues.TextPart{CommentID: p.commentID(), Title: title}, path: p.route + "/history", page: c.Page().Number}
 		if title {
 			h.path = p.Route(titleHistoryRoute)
 		}
@@ -58,7 +58,7 @@ func deleteVersions(c *pages.Request, h history) error {
 		if err := c.Issues.DeleteHistory(c.Context(), repo, number, h.part); err != nil {
 			return err
 		}
-		return c.Done(h.path, "Deleted all earlier versions.")
+		return c.RedirectWithFlash(h.path, "Deleted all earlier versions.")
 	}
 	version, err := strconv.ParseInt(typed, 10, 64)
 	if err != nil {
@@ -67,7 +67,7 @@ func deleteVersions(c *pages.Request, h history) error {
 	if err := c.Issues.DeleteVersion(c.Context(), repo, number, h.part, version); err != nil {
 		return err
 	}
-	return c.Done(h.path, "Deleted version "+strconv.FormatInt(version, 10)+".")
+	return c.RedirectWithFlash(h.path, "Deleted version "+strconv.FormatInt(version, 10)+".")
 }
 
 func (h history) mayDelete(version issues.Version) bool {
@@ -83,7 +83,7 @@ func deleteAttachment(c *pages.Request, p post) error {
 	if err != nil {
 		return err
 	}
-	return c.Done(p.Issue.Path(), "Deleted the attachment "+name+".")
+	return c.RedirectWithFlash(p.Issue.Path(), "Deleted the attachment "+name+".")
 }
 
 type lineChange int

@@ -56,7 +56,7 @@ func AssigneePicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Pi
 
 // ReviewerPicker is the PickerFunc for a pull request's reviewers. The caller fills in Chosen.
 func ReviewerPicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
-	people, teams, err := c.Pulls.Candidates(c.Context(), repo, cmp.Or(issue.AuthorID, repo.Actor.ID()), "")
+	people, teams, err := c.Pulls.ReviewerCandidates(c.Context(), repo, cmp.Or(issue.AuthorID, repo.Actor.ID()), "")
 	picker := Picker{Field: "reviewers", Title: "Reviewers", Options: People(people)}
 	for _, team := range teams {
 		picker.Options = append(picker.Options, Option{Value: team, View: TeamName(team)})
@@ -137,20 +137,20 @@ func showPicker(read PickerFunc) func(*pages.Request, Subject) error {
 
 func changeLabels(c *pages.Request, s Subject) error {
 	add, remove := SelectionChanges(c, "labels")
-	return s.triage(c, issues.Sorting{AddLabels: add, RemoveLabels: remove})
+	return s.triage(c, issues.Triage{AddLabels: add, RemoveLabels: remove})
 }
 
 func changeAssignees(c *pages.Request, s Subject) error {
 	add, remove := SelectionChanges(c, "assignees")
-	return s.triage(c, issues.Sorting{AddAssignees: add, RemoveAssignees: remove})
+	return s.triage(c, issues.Triage{AddAssignees: add, RemoveAssignees: remove})
 }
 
 func changeMilestone(c *pages.Request, s Subject) error {
-	return s.triage(c, issues.Sorting{Milestone: new(c.Form().Get("milestone"))})
+	return s.triage(c, issues.Triage{Milestone: new(c.Form().Get("milestone"))})
 }
 
-func (s Subject) triage(c *pages.Request, sorting issues.Sorting) error {
-	if _, err := c.Issues.Sort(c.Context(), s.Repo, s.Numbers(), sorting); err != nil {
+func (s Subject) triage(c *pages.Request, sorting issues.Triage) error {
+	if _, err := c.Issues.Triage(c.Context(), s.Repo, s.Numbers(), sorting); err != nil {
 		return err
 	}
 	return s.Changed(c)

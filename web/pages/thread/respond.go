@@ -20,7 +20,7 @@ func (s Subject) Show(c *pages.Request, heading string, part templ.Component) er
 // Retry responds like Show, with a form that was rejected and its error.
 func (s Subject) Retry(c *pages.Request, heading string, form *view.Form, err error, part templ.Component) error {
 	c.ReplaceForm()
-	return c.Retry(form, err, s.partOrPage(c, heading, part))
+	return c.RenderFormError(form, err, s.partOrPage(c, heading, part))
 }
 
 func (s Subject) partOrPage(c *pages.Request, heading string, part templ.Component) templ.Component {

@@ -63,7 +63,7 @@ func followTransfer(c *pages.Request, moved *issues.Moved) error {
 	if c.Partial() && path == moved.Path() {
 		return c.Redirect(path) // reload the whole page, whose header still shows the former repository
 	}
-	return c.Moved(path)
+	return c.RedirectPermanent(path)
 }
 
 func (s Subject) Title() string { return s.Issue.Title + " · " + s.Issue.Ref() }

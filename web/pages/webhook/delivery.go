@@ -17,7 +17,7 @@ func ping(c *pages.Request, h hook) error {
 	if _, err := c.Webhooks.Ping(c.Context(), h.holder, h.ID); err != nil {
 		return err
 	}
-	return c.Done(h.path(""), "Queued a ping.")
+	return c.RedirectWithFlash(h.path(""), "Queued a ping.")
 }
 
 func showDelivery(c *pages.Request, h hook) error {
@@ -40,5 +40,5 @@ func redeliver(c *pages.Request, h hook) error {
 	if _, err := c.Webhooks.Redeliver(c.Context(), h.holder, h.ID, id); err != nil {
 		return err
 	}
-	return c.Done(h.path(""), "Queued the payload again.")
+	return c.RedirectWithFlash(h.path(""), "Queued the payload again.")
 }

@@ -69,13 +69,13 @@ func (h hook) deliveryPath(id int64) string {
 // render responds with content inside the settings layout of the repository or organization.
 func render(c *pages.Request, holder webhooks.Holder, form *view.Form, refusal error, content templ.Component) error {
 	if holder.Org == nil {
-		return c.Show(form, refusal, repoPage(c.Frame("Webhooks · "+holder.Name()), *holder.Repo, content))
+		return c.RenderForm(form, refusal, repoPage(c.Frame("Webhooks · "+holder.Name()), *holder.Repo, content))
 	}
 	header, err := org.LoadHeader(c, *holder.Org, "Webhooks")
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, orgPage(header, content))
+	return c.RenderForm(form, refusal, orgPage(header, content))
 }
 
 func list(c *pages.Request, holder webhooks.Holder) error {

@@ -27,7 +27,7 @@ func create(c *pages.Request, holder webhooks.Holder) error {
 	if err != nil {
 		return render(c, holder, form, err, newForm(holder, form))
 	}
-	return c.Done(holder.HookPath(created.ID), "Added the webhook.")
+	return c.RedirectWithFlash(holder.HookPath(created.ID), "Added the webhook.")
 }
 
 func showEdit(c *pages.Request, h hook) error {
@@ -43,21 +43,21 @@ func edit(c *pages.Request, h hook) error {
 	if _, err := c.Webhooks.Edit(c.Context(), h.holder, h.ID, settingsOf(form)); err != nil {
 		return render(c, h.holder, form, err, editForm(h, form))
 	}
-	return c.Done(h.path(""), "Saved the webhook.")
+	return c.RedirectWithFlash(h.path(""), "Saved the webhook.")
 }
 
 func adopt(c *pages.Request, h hook) error {
 	if _, err := c.Webhooks.Adopt(c.Context(), h.holder, h.ID); err != nil {
 		return err
 	}
-	return c.Done(h.path(""), "Adopted the webhook.")
+	return c.RedirectWithFlash(h.path(""), "Adopted the webhook.")
 }
 
 func remove(c *pages.Request, h hook) error {
 	if _, err := c.Webhooks.Delete(c.Context(), h.holder, h.ID); err != nil {
 		return err
 	}
-	return c.Done(h.holder.Path(), "Deleted the webhook.")
+	return c.RedirectWithFlash(h.holder.Path(), "Deleted the webhook.")
 }
 
 func formOf(row *models.Webhook) *view.Form {
@@ -86,11 +86,11 @@ func settingsOf(form *view.Form) webhooks.Settings {
 
 // eventChoices also lists the GitHub-only events that the webhook subscribes to, or saving the form would drop them.
 func eventChoices(form *view.Form) []view.Option {
-	choices := []view.Option{{Value: webhooks.Everything, Label: "All events", Help: "Also those that are not ticked"}}
+	choices := []view.Option{{Value: webhooks.AllEvents, Label: "All events", Help: "Also those that are not ticked"}}
 	for _, kind := range webhooks.Kinds() {
 		choices = append(choices, view.Option{Value: kind.Name, Label: kind.Name, Help: kind.Meaning})
 	}
-	for _, name := range webhooks.NeverSent(&models.Webhook{Events: form.Values["events"]}) {
+	for _, name := range webhooks.UnsupportedEvents(&models.Webhook{Events: form.Values["events"]}) {
 		choices = append(choices, view.Option{Value: name, Label: name, Help: "Only GitHub sends this"})
 	}
 	return choices

@@ -328,7 +328,7 @@ func hookSummary(row *models.Webhook) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if slices.Contains(row.Events, webhooks.Everything) {
+		if slices.Contains(row.Events, webhooks.AllEvents) {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "All events ")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

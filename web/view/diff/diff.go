@@ -32,13 +32,13 @@ type Notes func(file *code.FileDiff) FileNotes
 
 // FileNotes holds extra components to render with a file. Any of them may be nil.
 type FileNotes struct {
-	Tools  templ.Component           // in the file's header
-	Below  map[Place]templ.Component // in a full-width row under a line
+	Tools  templ.Component              // in the file's header
+	Below  map[Position]templ.Component // in a full-width row under a line
 	Footer templ.Component
 }
 
-// Place identifies a line by its number in the old file if Old is set, and in the new file otherwise.
-type Place struct {
+// Position identifies a line by its number in the old file if Old is set, and in the new file otherwise.
+type Position struct {
 	Old  bool
 	Line int
 }
@@ -50,11 +50,11 @@ func (v View) notes(file *code.FileDiff) FileNotes {
 	return v.Notes(file)
 }
 
-// Shows reports whether the file's hunks have the line.
-func Shows(file *code.FileDiff, place Place) bool {
+// HasLine reports whether the file's hunks have the line.
+func HasLine(file *code.FileDiff, place Position) bool {
 	for _, hunk := range file.Hunks {
 		for _, line := range hunk.Lines {
-			if place == (Place{true, line.Old}) || place == (Place{false, line.New}) {
+			if place == (Position{true, line.Old}) || place == (Position{false, line.New}) {
 				return true
 			}
 		}
@@ -117,7 +117,7 @@ func Anchor(file *code.FileDiff) string { return "diff-" + strconv.Itoa(file.Ind
 
 // name returns a file's path. For a rename it shows both paths, with their common folder once.
 func name(file *code.FileDiff) string {
-	old, current := code.Display(file.OldPath), code.Display(file.Path)
+	old, current := code.DisplayName(file.OldPath), code.DisplayName(file.Path)
 	if file.Status != git.Renamed {
 		return current
 	}

@@ -15,11 +15,11 @@ import (
 
 func TestEachLineGetsItsCommentsOnce(t *testing.T) {
 	file := &code.FileDiff{Hunks: []code.Hunk{{Lines: []code.DiffLine{
-		{Kind: code.Kept, Old: 1, New: 1, HTML: "(a)"}, {Kind: code.Removed, Old: 2, HTML: "(b)"},
+		{Kind: code.Unchanged, Old: 1, New: 1, HTML: "(a)"}, {Kind: code.Removed, Old: 2, HTML: "(b)"},
 		{Kind: code.Added, New: 2, HTML: "(c)"}, {Kind: code.Added, New: 3, HTML: "(d)"},
 	}}}}
 	notes := func(*code.FileDiff) FileNotes {
-		return FileNotes{Below: map[Place]templ.Component{{true, 1}: templ.Raw("_(a)"), {true, 2}: templ.Raw("_(b)"), {false, 2}: templ.Raw("_(c)")}}
+		return FileNotes{Below: map[Position]templ.Component{{true, 1}: templ.Raw("_(a)"), {true, 2}: templ.Raw("_(b)"), {false, 2}: templ.Raw("_(c)")}}
 	}
 	for query, want := range map[string]string{
 		"":           "(a) _(a) (b) _(b) (c) _(c) (d)",

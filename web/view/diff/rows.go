@@ -12,7 +12,7 @@ import (
 )
 
 // rows renders a file's hunks. A page may have 20,000 rows, so this is written by hand for speed, and must escape text itself.
-func rows(v View, file *code.FileDiff, notes map[Place]templ.Component) templ.Component {
+func rows(v View, file *code.FileDiff, notes map[Position]templ.Component) templ.Component {
 	return templ.ComponentFunc(func(ctx context.Context, w io.Writer) error {
 		t := table{ctx: ctx, w: w, notes: notes, anchor: Anchor(file), columns: `3`}
 		split := v.split()
@@ -47,7 +47,7 @@ func excerptRows(lines []code.DiffLine) templ.Component {
 type table struct {
 	ctx     context.Context
 	w       io.Writer
-	notes   map[Place]templ.Component
+	notes   map[Position]templ.Component
 	anchor  string
 	columns string
 	err     error // the first write error
@@ -126,7 +126,7 @@ func (t *table) below(line *code.DiffLine) {
 	if line == nil || len(t.notes) == 0 {
 		return
 	}
-	for _, place := range []Place{{true, line.Old}, {false, line.New}} {
+	for _, place := range []Position{{true, line.Old}, {false, line.New}} {
 		if note := t.notes[place]; note != nil {
 			t.write(`<tr class="below"><td colspan="`, t.columns, `">`)
 			if t.err == nil {

@@ -40,7 +40,7 @@ func startForm(c *pages.Request, in access.Org, form *view.Form, formErr error) 
 	if err != nil {
 		return err
 	}
-	return c.Show(form, formErr, startPage(header, form, list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+	return c.RenderForm(form, formErr, startPage(header, form, list.Items, view.ListPager(c.R.URL, c.Page(), list)))
 }
 
 func start(c *pages.Request, in access.Org) error {
@@ -64,7 +64,7 @@ func authorsForm(c *pages.Request, in access.Org, form *view.Form, formErr error
 	if err != nil {
 		return err
 	}
-	return c.Show(form, formErr, authorsPage(header, form, list.Items, view.ListPager(c.R.URL, page, list)))
+	return c.RenderForm(form, formErr, authorsPage(header, form, list.Items, view.ListPager(c.R.URL, page, list)))
 }
 
 func mapAuthor(c *pages.Request, in access.Org) error {
@@ -72,5 +72,5 @@ func mapAuthor(c *pages.Request, in access.Org) error {
 	if err := c.Imports.MapLogin(c.Context(), in, form.Get("login"), form.Get("member")); err != nil {
 		return authorsForm(c, in, form, err)
 	}
-	return c.Done(authorsPath(in), fmt.Sprintf("Saved who %s is.", form.Get("login")))
+	return c.RedirectWithFlash(authorsPath(in), fmt.Sprintf("Saved who %s is.", form.Get("login")))
 }

@@ -61,7 +61,7 @@ func progressForm(c *pages.Request, in access.Org, formErr error) error {
 	if err != nil {
 		return err
 	}
-	return c.Show(p.retry, formErr, progressPage(header, p))
+	return c.RenderForm(p.retry, formErr, progressPage(header, p))
 }
 
 func cancel(c *pages.Request, in access.Org) error {
@@ -72,7 +72,7 @@ func cancel(c *pages.Request, in access.Org) error {
 	if err := c.Imports.Cancel(c.Context(), in, found.ID); err != nil {
 		return err
 	}
-	return c.Done(found.Path(in.Slug), "Cancelled the import. What has come over stays.")
+	return c.RedirectWithFlash(found.Path(in.Slug), "Cancelled the import. What has come over stays.")
 }
 
 func retry(c *pages.Request, in access.Org) error {

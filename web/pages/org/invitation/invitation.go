@@ -33,7 +33,7 @@ func accept(c *pages.Request) error {
 	if err != nil {
 		return refuse(c, err)
 	}
-	return c.Done("/"+invitation.Org.Slug, "You have joined "+invitation.Org.Slug+".")
+	return c.RedirectWithFlash("/"+invitation.Org.Slug, "You have joined "+invitation.Org.Slug+".")
 }
 
 func decline(c *pages.Request) error {
@@ -41,10 +41,10 @@ func decline(c *pages.Request) error {
 	if err != nil {
 		return refuse(c, err)
 	}
-	return c.Done(c.ReturnTo("/"), "Declined the invitation to "+invitation.Org.Slug+".")
+	return c.RedirectWithFlash(c.ReturnTo("/"), "Declined the invitation to "+invitation.Org.Slug+".")
 }
 
 func refuse(c *pages.Request, refusal error) error {
 	form := &view.Form{}
-	return c.Retry(form, refusal, view.InvalidLinkPage(c.Frame("Invitation"), form, "Go to the start page", "/"))
+	return c.RenderFormError(form, refusal, view.InvalidLinkPage(c.Frame("Invitation"), form, "Go to the start page", "/"))
 }

@@ -25,7 +25,7 @@ func renderInvitations(c *pages.Request, in access.Org, form *view.Form, refusal
 		return err
 	}
 	pager := view.ListPager(&url.URL{Path: path(in, "/invitations")}, c.Page(), list)
-	return c.Show(form, refusal, invitationsPage(header, list.Items, pager, form))
+	return c.RenderForm(form, refusal, invitationsPage(header, list.Items, pager, form))
 }
 
 func invite(c *pages.Request, in access.Org) error {
@@ -38,12 +38,12 @@ func invite(c *pages.Request, in access.Org) error {
 	if err != nil {
 		return renderInvitations(c, in, form, err)
 	}
-	return c.Done(path(in, "/invitations"), strings.TrimSpace("Invited "+invitation.To()+" as "+string(role)+". "+c.Orgs.Undelivered(invitation)))
+	return c.RedirectWithFlash(path(in, "/invitations"), strings.TrimSpace("Invited "+invitation.To()+" as "+string(role)+". "+c.Orgs.DeliveryWarning(invitation)))
 }
 
 func revokeInvitation(c *pages.Request, in access.Org) error {
 	if err := c.Orgs.RevokeInvitation(c.Context(), in, c.Form().Get("who")); err != nil {
 		return err
 	}
-	return c.Done(path(in, "/invitations"), "Revoked the invitation.")
+	return c.RedirectWithFlash(path(in, "/invitations"), "Revoked the invitation.")
 }

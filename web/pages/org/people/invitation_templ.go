@@ -176,7 +176,7 @@ func invitationRow(h org.Header, invitation models.Invitation) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			templ_7745c5c3_Err = view.RowMark("mail").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.RowIcon("mail").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

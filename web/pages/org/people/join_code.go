@@ -22,7 +22,7 @@ func renderJoinCodes(c *pages.Request, in access.Org, made string, form *view.Fo
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, joinCodesPage(header, list.Items, view.ListPager(c.R.URL, c.Page(), list), made, form))
+	return c.RenderForm(form, refusal, joinCodesPage(header, list.Items, view.ListPager(c.R.URL, c.Page(), list), made, form))
 }
 
 // createJoinCode renders the page instead of redirecting, so that the code is never in a cookie or a URL.
@@ -39,7 +39,7 @@ func revokeJoinCode(c *pages.Request, in access.Org) error {
 	if err := c.Orgs.RevokeJoinCode(c.Context(), in, c.Param("id")); err != nil {
 		return err
 	}
-	return c.Done(path(in, "/join-codes"), "Revoked the join code.")
+	return c.RedirectWithFlash(path(in, "/join-codes"), "Revoked the join code.")
 }
 
 func lifetimeOptions() []view.Option {

@@ -220,7 +220,7 @@ func joinCodeRow(h org.Header, code models.JoinCode) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = view.RowMark("key").Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = view.RowIcon("key").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -53,7 +53,7 @@ func renderMembers(c *pages.Request, in access.Org, refusal error) (err error) {
 		return err
 	}
 	form := &view.Form{}
-	return c.Show(form, refusal, membersPage(page, form))
+	return c.RenderForm(form, refusal, membersPage(page, form))
 }
 
 func setRole(c *pages.Request, in access.Org) error {
@@ -68,7 +68,7 @@ func setRole(c *pages.Request, in access.Org) error {
 	if err != nil {
 		return renderMembers(c, in, err)
 	}
-	return c.Done(c.ReturnTo(path(in, "")), "Their role is "+string(role)+" now.")
+	return c.RedirectWithFlash(c.ReturnTo(path(in, "")), "Their role is "+string(role)+" now.")
 }
 
 func removeMember(c *pages.Request, in access.Org) error {
@@ -79,7 +79,7 @@ func removeMember(c *pages.Request, in access.Org) error {
 	if err := c.ShowEnded(c.Orgs.RemoveMember(c.Context(), in, userID)); err != nil {
 		return renderMembers(c, in, err)
 	}
-	return c.Done(path(in, ""), "Removed them from "+in.Slug+", with their teams and their access.")
+	return c.RedirectWithFlash(path(in, ""), "Removed them from "+in.Slug+", with their teams and their access.")
 }
 
 func setVisibility(c *pages.Request, in access.Org) error {
@@ -88,14 +88,14 @@ func setVisibility(c *pages.Request, in access.Org) error {
 		return renderMembers(c, in, err)
 	}
 	if hidden {
-		return c.Done(path(in, ""), "Your membership is hidden from outsiders.")
+		return c.RedirectWithFlash(path(in, ""), "Your membership is hidden from outsiders.")
 	}
-	return c.Done(path(in, ""), "Anyone can see your membership.")
+	return c.RedirectWithFlash(path(in, ""), "Anyone can see your membership.")
 }
 
 func leave(c *pages.Request, in access.Org) error {
 	if err := c.ShowEnded(c.Orgs.Leave(c.Context(), in)); err != nil {
 		return renderMembers(c, in, err)
 	}
-	return c.Done("/", "You have left "+in.Slug+".")
+	return c.RedirectWithFlash("/", "You have left "+in.Slug+".")
 }

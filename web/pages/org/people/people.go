@@ -29,7 +29,7 @@ func Mount(r pages.Router) {
 func path(in access.Org, rest string) string { return org.Path(in, "/people"+rest) }
 
 func menu(h org.Header) []view.Link {
-	notOwner := h.Org.NeedOwner() != nil
+	notOwner := h.Org.RequireOwner() != nil
 	return []view.Link{
 		{Text: "Everyone", URL: path(h.Org, ""), Icon: "people", Count: int64(h.People.Total())},
 		{Text: "Owners", URL: path(h.Org, "?role=owner"), Icon: "shield-lock", Count: int64(h.People.Owners)},

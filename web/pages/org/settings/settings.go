@@ -52,14 +52,14 @@ type forms struct{ profile, avatar, rename, deletion *view.Form }
 func showProfile(c *pages.Request, in access.Org) error { return renderProfile(c, in, forms{}, nil) }
 
 func renderProfile(c *pages.Request, in access.Org, f forms, refusal error) error {
-	if err := in.NeedOwner(); err != nil {
+	if err := in.RequireOwner(); err != nil {
 		return err
 	}
 	header, err := org.LoadHeader(c, in, "Settings")
 	if err != nil {
 		return err
 	}
-	return c.Show(cmp.Or(f.profile, f.avatar, f.rename, f.deletion), refusal, profilePage(header, forms{
+	return c.RenderForm(cmp.Or(f.profile, f.avatar, f.rename, f.deletion), refusal, profilePage(header, forms{
 		profile:  cmp.Or(f.profile, storedProfile(in)),
 		avatar:   cmp.Or(f.avatar, &view.Form{}),
 		rename:   cmp.Or(f.rename, new(view.Form).Set("slug", in.Slug)),
@@ -84,7 +84,7 @@ func saveProfile(c *pages.Request, in access.Org) error {
 	if err := c.Orgs.Update(c.Context(), in, org.ProfileOf(form)); err != nil {
 		return renderProfile(c, in, forms{profile: form}, err)
 	}
-	return c.Done(profilePath(in), "Saved the profile.")
+	return c.RedirectWithFlash(profilePath(in), "Saved the profile.")
 }
 
 func setAvatar(c *pages.Request, in access.Org) error {
@@ -96,14 +96,14 @@ func setAvatar(c *pages.Request, in access.Org) error {
 	if err != nil {
 		return renderProfile(c, in, forms{avatar: c.Form()}, err)
 	}
-	return c.Done(profilePath(in), "Changed the picture.")
+	return c.RedirectWithFlash(profilePath(in), "Changed the picture.")
 }
 
 func removeAvatar(c *pages.Request, in access.Org) error {
 	if err := c.Orgs.RemoveAvatar(c.Context(), in); err != nil {
 		return err
 	}
-	return c.Done(profilePath(in), "Removed the picture.")
+	return c.RedirectWithFlash(profilePath(in), "Removed the picture.")
 }
 
 func rename(c *pages.Request, in access.Org) error {
@@ -113,7 +113,7 @@ func rename(c *pages.Request, in access.Org) error {
 		return renderProfile(c, in, forms{rename: form}, err)
 	}
 	in.Slug = slug
-	return c.Done(profilePath(in), "The name is "+slug+" now.")
+	return c.RedirectWithFlash(profilePath(in), "The name is "+slug+" now.")
 }
 
 func deleteOrg(c *pages.Request, in access.Org) error {
@@ -121,5 +121,5 @@ func deleteOrg(c *pages.Request, in access.Org) error {
 	if err := c.Orgs.Delete(c.Context(), in, form.Get("confirm")); err != nil {
 		return renderProfile(c, in, forms{deletion: form}, err)
 	}
-	return c.Done("/", "Deleted "+in.Slug+". An administrator of this site can restore it for 30 days.")
+	return c.RedirectWithFlash("/", "Deleted "+in.Slug+". An administrator of this site can restore it for 30 days.")
 }

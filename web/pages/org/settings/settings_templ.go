@@ -253,7 +253,7 @@ func profilePage(h org.Header, f forms) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = view.Explained("Delete", "It disappears at once, with its repositories. Its people keep their accounts. An administrator of this site can restore it for 30 days.").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.Explanation("Delete", "It disappears at once, with its repositories. Its people keep their accounts. An administrator of this site can restore it for 30 days.").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

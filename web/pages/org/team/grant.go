@@ -37,7 +37,7 @@ func renderGrants(c *pages.Request, team *teams.Team, form *view.Form, refusal e
 		return err
 	}
 	pager := view.ListPager(&url.URL{Path: grantsPath(team)}, c.Page(), list)
-	return c.Show(form, refusal, grantsPage(header, team, list.Items, pager, field, form))
+	return c.RenderForm(form, refusal, grantsPage(header, team, list.Items, pager, field, form))
 }
 
 func grant(c *pages.Request, team *teams.Team) error {
@@ -53,7 +53,7 @@ func grant(c *pages.Request, team *teams.Team) error {
 	if err != nil {
 		return renderGrants(c, team, form, err)
 	}
-	return c.Done(grantsPath(team), team.Mention()+" has "+string(role)+" access to "+repo.FullName()+".")
+	return c.RedirectWithFlash(grantsPath(team), team.Mention()+" has "+string(role)+" access to "+repo.FullName()+".")
 }
 
 func revoke(c *pages.Request, team *teams.Team) error {
@@ -64,5 +64,5 @@ func revoke(c *pages.Request, team *teams.Team) error {
 	if err := c.ShowEnded(c.Teams.Revoke(c.Context(), team, repo)); err != nil {
 		return err
 	}
-	return c.Done(grantsPath(team), "Took "+team.Mention()+" off "+repo.FullName()+".")
+	return c.RedirectWithFlash(grantsPath(team), "Took "+team.Mention()+" off "+repo.FullName()+".")
 }

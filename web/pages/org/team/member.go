@@ -37,7 +37,7 @@ func renderMembers(c *pages.Request, team *teams.Team, form *view.Form, refusal 
 		return err
 	}
 	pager := view.NewPager(&url.URL{Path: team.Path()}, c.Page(), team.Members)
-	return c.Show(form, refusal, membersPage(header, team, list.Items, pager, field, form))
+	return c.RenderForm(form, refusal, membersPage(header, team, list.Items, pager, field, form))
 }
 
 func setMember(c *pages.Request, team *teams.Team) error {
@@ -49,7 +49,7 @@ func setMember(c *pages.Request, team *teams.Team) error {
 	if err != nil {
 		return renderMembers(c, team, form, err)
 	}
-	return c.Done(team.Path(), text.Name(form.Get("user"))+" is a "+teams.Member{Maintainer: maintainer}.Role()+" of "+team.Mention()+" now.")
+	return c.RedirectWithFlash(team.Path(), text.Name(form.Get("user"))+" is a "+teams.Member{Maintainer: maintainer}.Role()+" of "+team.Mention()+" now.")
 }
 
 func removeMember(c *pages.Request, team *teams.Team) error {
@@ -58,9 +58,9 @@ func removeMember(c *pages.Request, team *teams.Team) error {
 	}
 	// A user who leaves a secret team can no longer see its page.
 	if _, err := c.Teams.Resolve(c.Context(), team.Org, team.Slug); errs.Is(err, models.CodeNotFound) {
-		return c.Done(org.Path(team.Org, "/teams"), "You have left "+team.Mention()+".")
+		return c.RedirectWithFlash(org.Path(team.Org, "/teams"), "You have left "+team.Mention()+".")
 	}
-	return c.Done(team.Path(), "Removed from "+team.Mention()+".")
+	return c.RedirectWithFlash(team.Path(), "Removed from "+team.Mention()+".")
 }
 
 func memberRoles() []view.Option {

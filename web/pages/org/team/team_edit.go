@@ -23,7 +23,7 @@ func renderCreate(c *pages.Request, in access.Org, form *view.Form, refusal erro
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, createPage(header, parents, form))
+	return c.RenderForm(form, refusal, createPage(header, parents, form))
 }
 
 func create(c *pages.Request, in access.Org) error {
@@ -32,7 +32,7 @@ func create(c *pages.Request, in access.Org) error {
 	if err != nil {
 		return renderCreate(c, in, form, err)
 	}
-	return c.Done(team.Path(), "Created "+team.Mention()+". Add its people, then give it repositories.")
+	return c.RedirectWithFlash(team.Path(), "Created "+team.Mention()+". Add its people, then give it repositories.")
 }
 
 func showSettings(c *pages.Request, team *teams.Team) error {
@@ -55,7 +55,7 @@ func renderSettings(c *pages.Request, team *teams.Team, form *view.Form, refusal
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, settingsPage(header, team, parents, form))
+	return c.RenderForm(form, refusal, settingsPage(header, team, parents, form))
 }
 
 func saveSettings(c *pages.Request, team *teams.Team) error {
@@ -64,14 +64,14 @@ func saveSettings(c *pages.Request, team *teams.Team) error {
 	if err := c.ShowEnded(updated.Ended, err); err != nil {
 		return renderSettings(c, team, form, err)
 	}
-	return c.Done(updated.Path(), "Saved the team's settings.")
+	return c.RedirectWithFlash(updated.Path(), "Saved the team's settings.")
 }
 
 func deleteTeam(c *pages.Request, team *teams.Team) error {
 	if err := c.ShowEnded(c.Teams.Delete(c.Context(), team)); err != nil {
 		return err
 	}
-	return c.Done(org.Path(team.Org, "/teams"), "Deleted "+team.Mention()+".")
+	return c.RedirectWithFlash(org.Path(team.Org, "/teams"), "Deleted "+team.Mention()+".")
 }
 
 func settingsOf(form *view.Form) teams.Settings {

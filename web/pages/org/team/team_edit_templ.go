@@ -174,7 +174,7 @@ func settingsPage(h org.Header, team *teams.Team, parents []view.Option, form *v
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = view.Explained("Delete", "Its people, and those of its child teams, lose the access that it gave them.").Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = view.Explanation("Delete", "Its people, and those of its child teams, lose the access that it gave them.").Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}

@@ -192,7 +192,7 @@ func teamRow(team *teams.Team) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = view.RowMark("people").Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = view.RowIcon("people").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -44,7 +44,7 @@ func renderAccess(c *pages.Request, repo access.Repo, r refusedForm) (err error)
 	if err := g.loadOtherTeams(c); err != nil {
 		return err
 	}
-	return c.Show(r.form, r.err, accessPage(c.Frame("Access · "+repo.FullName()), g))
+	return c.RenderForm(r.form, r.err, accessPage(c.Frame("Access · "+repo.FullName()), g))
 }
 
 func (g *accessView) loadOtherTeams(c *pages.Request) error {
@@ -122,8 +122,8 @@ func postedTeam(c *pages.Request, repo access.Repo) (*teams.Team, error) {
 
 // accessChanged redirects back to the access page, or to the start page if the viewer has just lost access to it.
 func accessChanged(c *pages.Request, repo access.Repo, message string) error {
-	if now, err := c.Repos.Get(c.Context(), c.Actor, repo.ID); err != nil || !now.May(access.Control) {
-		return c.Done("/", message)
+	if now, err := c.Repos.Get(c.Context(), c.Actor, repo.ID); err != nil || !now.May(access.ManageAccessAndData) {
+		return c.RedirectWithFlash("/", message)
 	}
-	return c.Done(path(repo, "/access"), message)
+	return c.RedirectWithFlash(path(repo, "/access"), message)
 }

@@ -16,7 +16,7 @@ func renderKeys(c *pages.Request, repo access.Repo, form *view.Form, refusal err
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, keysPage(c.Frame("Deploy keys · "+repo.FullName()), repo, keys, form))
+	return c.RenderForm(form, refusal, keysPage(c.Frame("Deploy keys · "+repo.FullName()), repo, keys, form))
 }
 
 func addKeys(c *pages.Request, repo access.Repo) error {
@@ -26,7 +26,7 @@ func addKeys(c *pages.Request, repo access.Repo) error {
 		account.ForgetPrivateKey(form)
 		return renderKeys(c, repo, form, err)
 	}
-	return c.Done(path(repo, "/keys"), "Added "+view.Plural(len(added), "deploy key", "deploy keys")+".")
+	return c.RedirectWithFlash(path(repo, "/keys"), "Added "+view.Plural(len(added), "deploy key", "deploy keys")+".")
 }
 
 func adoptKey(c *pages.Request, repo access.Repo) error {
@@ -34,7 +34,7 @@ func adoptKey(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return err
 	}
-	return c.Done(path(repo, "/keys"), "Adopted the deploy key “"+key.Title+"”.")
+	return c.RedirectWithFlash(path(repo, "/keys"), "Adopted the deploy key “"+key.Title+"”.")
 }
 
 func deleteKey(c *pages.Request, repo access.Repo) error {
@@ -42,5 +42,5 @@ func deleteKey(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return err
 	}
-	return c.Done(path(repo, "/keys"), "Deleted the deploy key “"+key.Title+"”.")
+	return c.RedirectWithFlash(path(repo, "/keys"), "Deleted the deploy key “"+key.Title+"”.")
 }

@@ -32,7 +32,7 @@ func showGeneral(c *pages.Request, repo access.Repo) error {
 }
 
 func renderGeneral(c *pages.Request, repo access.Repo, r refusedForm) error {
-	if err := repo.NeedRole(models.RoleMaintain); err != nil {
+	if err := repo.RequireRole(models.RoleMaintain); err != nil {
 		return err
 	}
 	if r.err != nil && !hasForm(repo, r.name) {
@@ -60,18 +60,18 @@ func renderGeneral(c *pages.Request, repo access.Repo, r refusedForm) error {
 		return err
 	}
 	g.owners = slices.DeleteFunc(g.owners, func(owner view.Option) bool { return owner.Value == repo.Owner })
-	return c.Show(r.form, r.err, generalPage(c.Frame("Settings · "+repo.FullName()), g))
+	return c.RenderForm(r.form, r.err, generalPage(c.Frame("Settings · "+repo.FullName()), g))
 }
 
 // hasForm reports whether the page shows the named form to this viewer.
 func hasForm(repo access.Repo, form string) bool {
 	switch form {
 	case "details":
-		return repo.May(access.Maintain)
+		return repo.May(access.EditDetails)
 	case "delete":
-		return repo.May(access.Control)
+		return repo.May(access.ManageAccessAndData)
 	}
-	return repo.May(access.Administer)
+	return repo.May(access.ChangeSettings)
 }
 
 func edit(c *pages.Request, repo access.Repo) error {
@@ -82,7 +82,7 @@ func edit(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return renderGeneral(c, repo, refused(c, "details", err))
 	}
-	return c.Done(path(repo, ""), "Saved.")
+	return c.RedirectWithFlash(path(repo, ""), "Saved.")
 }
 
 func rename(c *pages.Request, repo access.Repo) error {
@@ -106,7 +106,7 @@ func transfer(c *pages.Request, repo access.Repo) error {
 }
 
 func moved(c *pages.Request, repo access.Repo) error {
-	return c.Done(path(repo, ""), "This repository is now "+repo.FullName()+". Links and remotes with a former name still work.")
+	return c.RedirectWithFlash(path(repo, ""), "This repository is now "+repo.FullName()+". Links and remotes with a former name still work.")
 }
 
 func setVisibility(c *pages.Request, repo access.Repo) error {
@@ -120,9 +120,9 @@ func setVisibility(c *pages.Request, repo access.Repo) error {
 	case err != nil:
 		return renderGeneral(c, repo, refused(c, "visibility", err))
 	case private:
-		return c.Done(path(repo, ""), repo.FullName()+" is private now.")
+		return c.RedirectWithFlash(path(repo, ""), repo.FullName()+" is private now.")
 	}
-	return c.Done(path(repo, ""), repo.FullName()+" is public now.")
+	return c.RedirectWithFlash(path(repo, ""), repo.FullName()+" is public now.")
 }
 
 func setArchived(archived bool) func(*pages.Request, access.Repo) error {
@@ -133,7 +133,7 @@ func setArchived(archived bool) func(*pages.Request, access.Repo) error {
 		if archived {
 			return c.Redirect(path(repo, "")) // the page already has a banner that says it is archived
 		}
-		return c.Done(path(repo, ""), repo.FullName()+" can be changed again.")
+		return c.RedirectWithFlash(path(repo, ""), repo.FullName()+" can be changed again.")
 	}
 }
 
@@ -141,5 +141,5 @@ func remove(c *pages.Request, repo access.Repo) error {
 	if err := c.Repos.Delete(c.Context(), repo, c.Form().Get("confirm")); err != nil {
 		return renderGeneral(c, repo, refused(c, "delete", err))
 	}
-	return c.Done(repopages.DeletedPath, "Deleted "+repo.FullName()+".")
+	return c.RedirectWithFlash(repopages.DeletedPath, "Deleted "+repo.FullName()+".")
 }

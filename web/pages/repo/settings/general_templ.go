@@ -114,7 +114,7 @@ func generalPage(f view.Frame, g generalView) templ.Component {
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}
-						templ_7745c5c3_Err = view.Explained("Publish or transfer", "Ask an owner of "+repo.Owner+" to make this repository public or to transfer it.").Render(ctx, templ_7745c5c3_Buffer)
+						templ_7745c5c3_Err = view.Explanation("Publish or transfer", "Ask an owner of "+repo.Owner+" to make this repository public or to transfer it.").Render(ctx, templ_7745c5c3_Buffer)
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}
@@ -262,11 +262,11 @@ func visibility(repo access.Repo, form *view.Form) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if repo.Private {
-			templ_7745c5c3_Err = view.Explained("Visibility", "Only those with a role here can see this repository.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Explanation("Visibility", "Only those with a role here can see this repository.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = view.AskFirst("Make "+repo.FullName()+" public? Anyone can then read its code, its whole history and its issues.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Confirm("Make "+repo.FullName()+" public? Anyone can then read its code, its whole history and its issues.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -275,11 +275,11 @@ func visibility(repo access.Repo, form *view.Form) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			templ_7745c5c3_Err = view.Explained("Visibility", "Anyone who can reach this site can see and clone this repository.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Explanation("Visibility", "Anyone who can reach this site can see and clone this repository.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = view.AskFirst("Make "+repo.FullName()+" private? Forks that exist stay public.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Confirm("Make "+repo.FullName()+" private? Forks that exist stay public.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -324,7 +324,7 @@ func transferForm(g generalView, form *view.Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = view.Explained("Transfer", "You can transfer a repository to yourself, or to an organization where you may create repositories. There is none for this one.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Explanation("Transfer", "You can transfer a repository to yourself, or to an organization where you may create repositories. There is none for this one.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -350,11 +350,11 @@ func transferForm(g generalView, form *view.Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = view.AskFirst("Transfer "+g.repo.FullName()+"? Its owners and teams lose their access.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Confirm("Transfer "+g.repo.FullName()+"? Its owners and teams lose their access.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = view.Explained("Transfer", "Issues, stars and collaborators go with it, and the old name keeps working. Teams lose their access.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Explanation("Transfer", "Issues, stars and collaborators go with it, and the old name keeps working. Teams lose their access.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -409,7 +409,7 @@ func archive(repo access.Repo) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if repo.Archived() {
-			templ_7745c5c3_Err = view.Explained("Unarchive", "Let people push, open issues and comment again.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Explanation("Unarchive", "Let people push, open issues and comment again.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -436,7 +436,7 @@ func archive(repo access.Repo) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			templ_7745c5c3_Err = view.Explained("Archive", "Make the code and the issues read-only. You can undo this at any time.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Explanation("Archive", "Make the code and the issues read-only. You can undo this at any time.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -505,7 +505,7 @@ func deletion(repo access.Repo, form *view.Form) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = view.Explained("Delete", "It can be restored for 30 days, and is then removed for good. Its forks stay.").Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = view.Explanation("Delete", "It can be restored for 30 days, and is then removed for good. Its forks stay.").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -25,7 +25,7 @@ type rulesView struct {
 }
 
 func loadRules(c *pages.Request, repo access.Repo) (rulesView, error) {
-	if err := repo.NeedRole(models.RoleAdmin); err != nil {
+	if err := repo.RequireRole(models.RoleAdmin); err != nil {
 		return rulesView{}, err
 	}
 	rules, err := c.Protections.List(c.Context(), repo)
@@ -33,7 +33,7 @@ func loadRules(c *pages.Request, repo access.Repo) (rulesView, error) {
 }
 
 func (v rulesView) show(c *pages.Request, refusal error) error {
-	return c.Show(v.form, refusal, rulesPage(c.Frame("Branches · "+v.repo.FullName()), v))
+	return c.RenderForm(v.form, refusal, rulesPage(c.Frame("Branches · "+v.repo.FullName()), v))
 }
 
 func listRules(c *pages.Request, repo access.Repo) error {
@@ -95,7 +95,7 @@ func setRule(c *pages.Request, repo access.Repo) error {
 		return retryRule(c, repo, typed, err)
 	}
 	sentences := append([]string{"Saved the rule for " + saved.Scope() + "."}, saved.Notes()...)
-	return c.Done(path(repo, "/branches"), strings.Join(sentences, " "))
+	return c.RedirectWithFlash(path(repo, "/branches"), strings.Join(sentences, " "))
 }
 
 // retryRule renders the form again after an error.
@@ -118,7 +118,7 @@ func removeRule(c *pages.Request, repo access.Repo) error {
 	if err := c.Protections.Remove(c.Context(), repo, pattern); err != nil {
 		return err
 	}
-	return c.Done(path(repo, "/branches"), "Removed the rule for "+pattern+".")
+	return c.RedirectWithFlash(path(repo, "/branches"), "Removed the rule for "+pattern+".")
 }
 
 func editPath(repo access.Repo, pattern string) string {

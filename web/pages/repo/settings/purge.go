@@ -17,7 +17,7 @@ type purgeView struct {
 
 // showPurge renders the form. The link on a commit's page fills it in with ?commit=ID.
 func showPurge(c *pages.Request, repo access.Repo) error {
-	if err := repo.Check(access.Control); err != nil {
+	if err := repo.Check(access.ManageAccessAndData); err != nil {
 		return err
 	}
 	typed := c.Query("commit")
@@ -32,7 +32,7 @@ func showPurge(c *pages.Request, repo access.Repo) error {
 
 // purgeCommit renders the result instead of redirecting, because the list of forks may be too long for a flash cookie.
 func purgeCommit(c *pages.Request, repo access.Repo) error {
-	if err := repo.Check(access.Control); err != nil {
+	if err := repo.Check(access.ManageAccessAndData); err != nil {
 		return err
 	}
 	typed := c.Form().Get("commit")
@@ -49,5 +49,5 @@ func purgeCommit(c *pages.Request, repo access.Repo) error {
 }
 
 func renderPurge(c *pages.Request, v purgeView, refusal error) error {
-	return c.Show(v.form, refusal, purgePage(c.Frame("Purge a commit · "+v.repo.FullName()), v))
+	return c.RenderForm(v.form, refusal, purgePage(c.Frame("Purge a commit · "+v.repo.FullName()), v))
 }

@@ -77,7 +77,7 @@ func purgePage(f view.Frame, v purgeView) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = view.AskFirst("Purge this commit, and the commits built on it, from "+v.repo.FullName()+"? This cannot be undone.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Confirm("Purge this commit, and the commits built on it, from "+v.repo.FullName()+"? This cannot be undone.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
