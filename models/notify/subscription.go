@@ -17,8 +17,8 @@ import (
 // Subscription says whether and why a user is notified about an issue.
 type Subscription struct {
 	Reason       Reason // why the next comment would notify the user; empty if it would not
-	Unsubscribed bool   `bun:"unsubscribed"` // the user has unsubscribed
-	Ignored      bool   // the user ignores the repository, which overrides Reason
+	Unsubscribed bool
+	Ignored      bool // the user ignores the repository, which overrides Reason
 	Unread       bool
 }
 
