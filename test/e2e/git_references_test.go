@@ -36,7 +36,7 @@ func TestEveryReferenceCaseIsPushed(t *testing.T) {
 			Closes, Refers []int
 		}
 	}
-	raw, err := os.ReadFile(filepath.Join(harness.Root(t), "models", "markup", "testdata", "references.json"))
+	raw, err := os.ReadFile(filepath.Join(harness.Root(t), "models", "platform", "markup", "testdata", "references.json"))
 	if err != nil || json.Unmarshal(raw, &file) != nil || len(file.Cases) == 0 {
 		t.Fatalf("cannot read the cases: %v", err)
 	}

@@ -75,7 +75,7 @@ func (s *statement) readCounted(ctx context.Context, database *db.DB, from count
 // Plain is the most common list: the first page of one repository's issues, filtered only by kind and state.
 // An index holds exactly those in order, so one query can load the rows without first searching for their ids.
 type Plain struct {
-	From string // the SQL after the select list; it returns up to page.Fetch rows of "issues i"
+	From string // the SQL after the select list; it returns up to page.QueryLimit rows of "issues i"
 	Args []any
 
 	Open, Closed Count // the counts that were loaded with the repository

@@ -104,7 +104,7 @@ func (m *Mailer) Deliver(ctx context.Context, job *outbox.Job) error {
 }
 
 // Send sends a message immediately. It is for job handlers on the Mail queue, which must return its error unchanged:
-// a temporary failure is an *outbox.Later. A permanent rejection is logged and returns nil, so it is not retried.
+// a temporary failure is an *outbox.RetryLater. A permanent rejection is logged and returns nil, so it is not retried.
 // The caller passes the same ID and Date on each attempt, and the retry delay grows with the time since Date.
 func (m *Mailer) Send(ctx context.Context, message Message) error {
 	message = m.withDefaults(message)

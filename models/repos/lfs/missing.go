@@ -29,7 +29,7 @@ func (s *Service) FindMissing(ctx context.Context, repo access.Repo, incoming gi
 		_, ok := ParsePointer(content)
 		return ok
 	}
-	// MayBringBlob misses pointers that are already on disk. For a reader, those may point at hidden content, so it is not used then.
+	// MayAddBlob misses pointers that are already on disk. For a reader, those may point at hidden content, so it is not used then.
 	if len(incoming.Tips) == 0 || reachability.SeesAll(repo) && !incoming.MayAddBlob(base, maxPointerBytes, isPointer) {
 		return nil, nil
 	}

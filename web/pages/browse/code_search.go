@@ -50,7 +50,7 @@ func searchCode(c *pages.Request, repo access.Repo) error {
 }
 
 // markedPath returns a path as HTML with the matching letters highlighted.
-// It highlights nothing if code.Display changes the path, because the offsets would be wrong.
+// It highlights nothing if code.DisplayName changes the path, because the offsets would be wrong.
 func markedPath(file code.FoundFile) string {
 	if shown := code.DisplayName(file.Path); shown != file.Path {
 		return html.EscapeString(shown)
