@@ -34,7 +34,7 @@ func Prepared[Row any](ctx context.Context, q Querier, query string, args ...any
 	if err := database.ScanRows(ctx, rows, &found); err != nil {
 		return nil, err
 	}
-	return found, nil
+	return found, rows.Err()
 }
 
 // PreparedOne is Prepared for one row. It returns sql.ErrNoRows if there is none.
