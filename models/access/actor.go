@@ -92,14 +92,14 @@ func AsSiteAdmin(actor Actor) (SiteAdmin, error) {
 	return SiteAdmin{actor}, actor.RequireScope(models.ScopeAdmin)
 }
 
-// Operator returns the handle for commands that run on the server. It needs no check, since their user can reach the database.
+// Operator returns the handle for commands that run on the server. Whoever runs them can reach the database, so it checks nothing.
 func Operator() SiteAdmin { return SiteAdmin{} }
 
 // Actor returns the administrator, or the zero Actor for the Operator.
 func (a SiteAdmin) Actor() Actor { return a.actor }
 
-// CheckDeployKey refuses a deploy key that is switched off. It also refuses one whose adder has just lost admin access,
-// so that the key stops working before package offboarding switches it off.
+// CheckDeployKey refuses a deploy key that is switched off. It also refuses a key if the user who added it has lost admin
+// access, so that the key stops working at once, before package offboarding switches it off.
 func CheckDeployKey(ctx context.Context, q db.Querier, key *models.SSHKey) error {
 	usable, err := q.NewSelect().Model(key).WherePK().Where("k.orphaned_at IS NULL").Where(KeyAdderIsAdmin()).Exists(ctx)
 	if err != nil || usable {

@@ -38,8 +38,8 @@ func Readable(actor Actor) schema.QueryWithArgs {
 	return bun.SafeQuery(ReadableBy(strconv.FormatInt(actor.ID(), 10)))
 }
 
-// ReadableBy is Readable for a user given as SQL. Reading a private fork takes a grant on the fork and on each private
-// repository that it descends from.
+// ReadableBy is like Readable, for a user whose id is given as SQL. Reading a private fork requires a grant on the fork and on
+// each private repository that it descends from.
 func ReadableBy(user string) string {
 	return `(` + repoIsLive + ` AND (NOT r.private OR NOT ` + couldNotReadPurgedParent(user) + ` AND NOT EXISTS (
 		SELECT FROM repos gate WHERE gate.id = ANY (r.guard_ids || r.id) AND gate.private
@@ -62,7 +62,7 @@ func couldNotReadPurgedParent(user string) string {
 	return `(r.parent_purged AND ` + user + ` <> ALL (r.parent_readers))`
 }
 
-// AllGranteesReadParent is true of a fork "r" if someone has a role on it, and all who do could read its purged parent.
+// AllGranteesReadParent is true if the fork "r" has users with a role, and all of them could read its purged parent.
 func AllGranteesReadParent() string {
 	return `(SELECT bool_and(user_id = ANY (r.parent_readers)) FROM ` + grants + ` WHERE repo_id = r.id)`
 }
@@ -73,14 +73,14 @@ func lacksRoleOnAny(ids, user string) string {
 		AND (SELECT true FROM ` + grants + ` WHERE repo_id = gate.id AND user_id = ` + user + ` LIMIT 1) IS NULL)`
 }
 
-// ForkOwnerLostAccess is true of a private fork "r" whose owner is a user who can no longer read its parent. The fork's deploy
-// keys and webhooks must then stop working, or the owner could still read through them.
+// ForkOwnerLostAccess is true if "r" is a private fork, owned by a user who can no longer read the parent repository. The
+// fork's deploy keys and webhooks must then stop working, or that user could still read the code through them.
 func ForkOwnerLostAccess() string {
 	return `(r.private AND r.owner_user_id IS NOT NULL AND ` + lacksAccess("r.guard_ids", "r.owner_user_id") + `)`
 }
 
-// ReadableWithinOwner is ReadableBy for a query over one owner's repositories, where user is owner.Actor. If the actor owns them,
-// it skips the lookup of grants for all but private forks.
+// ReadableWithinOwner is like ReadableBy, for a query over one owner's repositories. user is SQL for the id of owner.Actor.
+// If the actor owns the repositories, the condition looks up grants only for private forks.
 func ReadableWithinOwner(owner Owner, user string) string {
 	switch {
 	case owner.ActorReadsAll(): // the condition must mention user, because PostgreSQL rejects an unused parameter
@@ -97,7 +97,7 @@ func GrantedAtLeast(actor Actor, role models.Role) schema.QueryWithArgs {
 	return bun.SafeQuery(`r.id IN (SELECT repo_id FROM `+grants+` WHERE user_id = ? AND role >= ?)`, actor.ID(), role)
 }
 
-// UserHasRole is the condition that the user "u" is active and has at least the role on repo. Everyone has read on a public one.
+// UserHasRole is the condition that the user "u" is active and has at least the role on repo. Anyone can read a public repo.
 func UserHasRole(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 	const holders = `u.id IN (SELECT user_id FROM ` + grants + ` WHERE repo_id = ? AND role >= ?)`
 	condition, args := `u.suspended_at IS NULL AND u.deleted_at IS NULL`, []any(nil)

@@ -6,5 +6,5 @@
 //  3. The operation takes the handle and checks the action, as in repo.Check(access.Push). The rules are in repo_rules.go
 //     and org_rules.go.
 //
-// Lists cannot resolve each row, so conditions.go has the same rules as SQL. A property test checks that the two agree.
+// A list query cannot build a handle for each row, so conditions.go repeats the rules in SQL. A property test checks that they agree.
 package access

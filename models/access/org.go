@@ -32,7 +32,7 @@ func (f *orgFacts) handle(actor Actor) Org {
 	return Org{Org: &f.Org, Actor: actor, role: f.Role, guardedForks: f.GuardedForks}
 }
 
-// orgWithRole selects the orgFacts of the user ?0. Callers append conditions.
+// orgWithRole selects organizations as orgFacts, with the role of the user ?0. Callers append conditions.
 const orgWithRole = `SELECT ` + models.OrgColumns + `, (SELECT role FROM org_members WHERE org_id = o.id AND user_id = ?0) AS role,
 	EXISTS (SELECT FROM repos WHERE owner_id = o.id AND guard_ids <> '{}') AS guarded_forks FROM orgs o WHERE o.deleted_at IS NULL`
 

@@ -57,8 +57,8 @@ func (o Owner) ActorIsOwner() bool {
 	return o.ID() == o.Actor.ID() || o.Org != nil && o.Org.role == models.OrgOwner
 }
 
-// ActorReadsAll reports whether the owner is an organization all of whose repositories the actor could read when it was resolved. A
-// query can then skip the grants, which take PostgreSQL longer to set up than reading a page of rows.
+// ActorReadsAll reports whether this is an organization and the actor could read all its repositories when the handle was made.
+// A query can then skip the lookup of grants, which takes PostgreSQL longer to set up than a page of rows takes to read.
 func (o Owner) ActorReadsAll() bool { return o.Org != nil && o.ActorIsOwner() && !o.Org.guardedForks }
 
 func (o Owner) ID() int64 {

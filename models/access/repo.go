@@ -23,7 +23,7 @@ type Repo struct {
 	Moved   bool              // it was resolved by a former name
 	Starred bool              // the actor has starred it
 	Watch   models.WatchLevel // how the actor watches it
-	// ForkedFrom is the parent's "owner/name", if there is one that the actor can read.
+	// ForkedFrom is the parent repository's "owner/name". It is empty if there is no parent, or the actor cannot read the parent.
 	ForkedFrom string
 
 	role           models.Role
@@ -31,7 +31,7 @@ type Repo struct {
 	alternateID    int64
 }
 
-// WithAlternates returns a handle that can also read the commits of other, as Git's alternates do. Both must have the same actor.
+// WithAlternates returns a handle that can also read other's commits, like Git's alternates. The handles must have the same actor.
 func (r Repo) WithAlternates(other Repo) Repo {
 	r.alternateID = other.ID
 	return r
@@ -142,7 +142,7 @@ func loadRepo(ctx context.Context, q db.Querier, actor Actor, missing *models.Er
 	return repo, err
 }
 
-// isClosedFork reports whether the repository is a private fork that the actor cannot read because of the repositories it descends from.
+// isClosedFork reports whether this is a private fork, and the actor lacks access to a private repository that it descends from.
 func (f *repoFacts) isClosedFork(ctx context.Context, q db.Querier, actor Actor) (closed bool, err error) {
 	switch {
 	case !f.Private || len(f.GuardIDs) == 0:
@@ -173,9 +173,9 @@ func (f *repoFacts) roleOf(actor Actor) models.Role {
 	return f.Granted
 }
 
-// RepoAsPushed returns the handle with which to process a push that was already accepted, however much later. The handle has
-// write access and ignores archiving and suspension, because those were checked at the time of the push. In other
-// repositories, its actor has the pusher's current rights.
+// RepoAsPushed returns a handle for processing a push that was already accepted, possibly long ago. The handle has write access
+// and ignores archiving and suspension, because all three were checked at the time of the push. In other repositories, the
+// handle's actor has only the pusher's current rights.
 func RepoAsPushed(ctx context.Context, q db.Querier, push *models.Push) (Repo, error) {
 	var repo models.Repo
 	err := q.NewSelect().Model(&repo).ColumnExpr(models.RepoColumns).Join(models.RepoJoins).Where("r.id = ?", push.RepoID).Scan(ctx)
@@ -187,7 +187,7 @@ func RepoAsPushed(ctx context.Context, q db.Querier, push *models.Push) (Repo, e
 	return Repo{Repo: &repo, Actor: actor, role: models.RoleWrite}, err
 }
 
-// pushActor returns the deploy key or user who pushed. A deleted user becomes the ghost.
+// pushActor returns the deploy key or user who pushed. A deleted user is replaced by the placeholder models.Ghost.
 func pushActor(ctx context.Context, q db.Querier, push *models.Push) (Actor, error) {
 	if push.DeployKeyID != 0 {
 		return AsDeployKey(&models.SSHKey{ID: push.DeployKeyID, RepoID: push.RepoID, CanPush: true}), nil

@@ -12,9 +12,9 @@ type Action int
 
 // Reading is not an action: holding a Repo handle already proves read access.
 const (
-	Participate          Action = iota // open issues, comment, react; edit, close and reopen one's own
+	Participate          Action = iota // open issues, comment, react; edit, close and reopen one's own issues
 	Follow                             // star, watch, fork, subscribe
-	Triage                             // label, assign, set milestones, close, reopen, lock, comment through a lock
+	Triage                             // label, assign, set milestones, close, reopen, lock, comment on locked issues
 	Push                               // move branches and tags
 	ManageIssuesAndPulls               // manage labels and milestones, pin and transfer issues, edit others' text, merge, dismiss reviews
 	EditDetails                        // change the description, topics and default branch
@@ -77,8 +77,8 @@ func orgSuspended(org string) error {
 	return models.Forbidden("The organization %s is suspended, so it is read-only.", org)
 }
 
-// CheckPublish returns an error unless the actor may make the repository public or transfer it. In an organization,
-// owners may. So may members who administer the repository, if the organization's settings allow it.
+// CheckPublish returns an error unless the actor may make the repository public or transfer it. An organization's owners may
+// always do so. Its members may only if they administer the repository and the organization's settings allow it.
 func (r Repo) CheckPublish(ctx context.Context, q db.Querier) error {
 	if err := r.Check(ChangeSettings); err != nil || r.OwnerOrgID == 0 {
 		return err

@@ -9,8 +9,8 @@ import (
 	"forge/models/platform/db"
 )
 
-// CheckTopic returns an error unless the actor may subscribe to a topic of live updates, such as "issue:7". Signals have
-// no content, but they would still reveal that something exists and when it changes.
+// CheckTopic returns an error unless the actor may subscribe to a topic of live updates, such as "issue:7". An update carries
+// no content, but it would still reveal that the issue or other subject exists, and when it changes.
 func CheckTopic(ctx context.Context, q db.Querier, actor Actor, topic string) error {
 	missing := models.NotFound("There is no topic %.50q.", topic)
 	kind, digits, _ := strings.Cut(topic, ":")

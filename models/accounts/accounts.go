@@ -31,7 +31,7 @@ const (
 // Config holds the settings that concern accounts.
 type Config struct {
 	Signup    SignupPolicy // empty means SignupInvite
-	SignupOrg string       // under SignupOpen, the organization that users join if they name none
+	SignupOrg string       // under SignupOpen, the organization that new users join by default
 }
 
 type Service struct {
@@ -92,7 +92,7 @@ func lockUser(ctx context.Context, tx *db.Tx, id int64) (*models.User, error) {
 // lastUseResolution is how often a credential's time of last use is updated. It avoids a write on every request.
 const lastUseResolution = 5 * time.Minute
 
-// credentialUser is the result of a session or token lookup: the user, with columns of that credential.
+// credentialUser is the result of a session or token lookup: the user's row, plus columns of the session or token.
 type credentialUser struct {
 	models.User `bun:",extend"`
 

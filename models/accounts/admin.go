@@ -15,7 +15,7 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// endImpersonationOf returns all administrators who are impersonating the user ?0 to their own accounts.
+// endImpersonationOf switches every administrator who is impersonating the user ?0 back to their own account.
 const endImpersonationOf = `UPDATE sessions SET viewed_user_id = NULL WHERE viewed_user_id = ?0`
 
 // Summary is an account as an administrator sees it.
@@ -147,8 +147,8 @@ func (s *Service) changeUser(ctx context.Context, login string, change func(cont
 	})
 }
 
-// checkNotLastAdmin returns an error if leaving is the only active site administrator. It locks the row of another
-// administrator, so that two cannot leave at the same moment.
+// checkNotLastAdmin returns an error if the given user is the only active site administrator. It locks the row of another
+// administrator, so that the last two cannot both be demoted or deleted at the same moment.
 func checkNotLastAdmin(ctx context.Context, tx *db.Tx, leaving *models.User) error {
 	if !leaving.Admin {
 		return nil

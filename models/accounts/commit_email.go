@@ -11,8 +11,8 @@ import (
 	"forge/models/platform/urls"
 )
 
-// CommitEmail returns the address that Forge writes in the commits that it makes for a user:
-// the one that they chose, or else their no-reply address.
+// CommitEmail returns the mail address for commits that Forge makes on a user's behalf: the address that the user chose, or
+// else their no-reply address.
 func CommitEmail(ctx context.Context, q db.Querier, site urls.Site, user *models.User) (string, error) {
 	emails, err := emailsOf(ctx, q, user.ID)
 	for _, email := range emails {
@@ -23,7 +23,7 @@ func CommitEmail(ctx context.Context, q db.Querier, site urls.Site, user *models
 	return site.NoReplyAddress(user.ID, user.Login), err
 }
 
-// SetCommitEmail chooses the address in the commits that Forge makes for the actor: a verified one, or their no-reply address.
+// SetCommitEmail sets the address that CommitEmail returns for the actor. It must be verified, or be their no-reply address.
 func (s *Service) SetCommitEmail(ctx context.Context, actor access.Actor, address string) error {
 	if s.p.Site.NoReplyUserID(strings.TrimSpace(address)) == actor.ID() {
 		return s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
@@ -47,7 +47,7 @@ func clearCommitEmail(ctx context.Context, tx *db.Tx, userID int64) error {
 	return err
 }
 
-// CommitEmails lists the actor's addresses, and last their no-reply address. Exactly one has ForCommits set.
+// CommitEmails lists the actor's addresses, followed by their no-reply address. Exactly one has ForCommits set.
 func (s *Service) CommitEmails(ctx context.Context, actor access.Actor) ([]models.UserEmail, error) {
 	emails, err := s.Emails(ctx, actor)
 	if err != nil {

@@ -26,9 +26,9 @@ type NewAccount struct {
 type OperatorAccount struct {
 	NewAccount
 
-	Org    string // an organization that exists, to join as a member
+	Org    string // an existing organization to join as a member
 	Admin  bool
-	Sample bool // made by forge demo; such accounts do not count as the site being set up
+	Sample bool // made by forge demo; a site with only such accounts still needs setup
 }
 
 // applicant is a NewAccount that has been validated, with its password hashed.
@@ -82,7 +82,7 @@ func (s *Service) validate(ctx context.Context, input NewAccount) (applicant, er
 	return applicant{user: user, keys: input.Keys}, err
 }
 
-// namedHome returns a new organization named create as the home, or the existing one named join if create is empty.
+// namedHome returns a new user's home organization. create names a new organization; if it is empty, join names an existing one.
 func namedHome(ctx context.Context, tx *db.Tx, create, join, how string) (home, error) {
 	if name := text.Name(create); name != "" {
 		return home{newOrg: name, role: models.OrgOwner}, models.CheckName("org", name)
@@ -94,7 +94,7 @@ func namedHome(ctx context.Context, tx *db.Tx, create, join, how string) (home, 
 	return home{orgID: org.ID, role: models.OrgMember, how: how}, nil
 }
 
-// createAccount inserts the user. Before that, it creates the home organization or counts a use of the join code, as home requires.
+// createAccount inserts the user. It first creates the home organization if that is new, or counts a use of the join code if any.
 func (s *Service) createAccount(ctx context.Context, tx *db.Tx, applicant applicant, home home) (*models.User, error) {
 	if home.joinCodeID != 0 {
 		if err := orgs.UseJoinCode(ctx, tx, home.joinCodeID); err != nil {

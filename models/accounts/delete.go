@@ -35,8 +35,8 @@ func (s *Service) PreviewDeletion(ctx context.Context, actor access.Actor) (loss
 	return losses, err
 }
 
-// Delete marks the actor's account as deleted, with their repositories and the organizations in which they are the only member. The
-// name, addresses and keys are free at once; Purge removes the rest later. confirmation must be the user name.
+// Delete marks the actor's account as deleted, along with their repositories and any organization with no other member. The name,
+// addresses and keys can be reused at once; Purge removes the remaining data later. confirmation must be the user name.
 func (s *Service) Delete(ctx context.Context, actor access.Actor, confirmation, password string) (offboarding.Report, error) {
 	if err := s.confirmPassword(ctx, actor, password); err != nil {
 		return nil, err
@@ -77,7 +77,7 @@ func (s *Service) deleteAccount(ctx context.Context, actor access.Actor) (ended 
 }
 
 // Purge is the job for events.UserDeleted. It deletes the user's row and files. Foreign keys then delete the user's
-// private data, and clear the author of their issues and comments, which show as ghost.
+// private data, and clear the author of their issues and comments, which is then shown as "ghost".
 func (s *Service) Purge(ctx context.Context, job *outbox.Job) error {
 	err := job.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := s.repos.PurgeOwned(ctx, tx, job.ActorID); err != nil {

@@ -27,7 +27,7 @@ func (s *Service) Emails(ctx context.Context, actor access.Actor) ([]models.User
 	return emailsOf(ctx, s.p.DB, actor.ID())
 }
 
-// AddEmail adds an address and mails it a verification link. If the actor has the address unverified, it mails a new link.
+// AddEmail adds an address and mails it a verification link. Adding an unverified address again mails a new link.
 func (s *Service) AddEmail(ctx context.Context, actor access.Actor, typed string) (string, error) {
 	address, err := text.Email("email", typed)
 	if err != nil {
@@ -82,8 +82,8 @@ func (s *Service) VerifyEmail(ctx context.Context, actor access.Actor, secret st
 	return address, err
 }
 
-// checkVerification takes the result of a ticket lookup, and requires the actor to be the account that added the
-// address. Otherwise, one careless click could verify the reader's address for a stranger's account.
+// checkVerification takes the result of a ticket lookup, and requires the actor to be the user who added the address.
+// Otherwise a stranger could add someone else's address, and one careless click by the mail's recipient would verify it.
 func checkVerification(actor access.Actor, ticket *models.Ticket, err error) error {
 	if err == nil && ticket.UserID != actor.ID() {
 		return models.Forbidden("This link is for another account. Sign in to the one that the mail names.")
@@ -149,8 +149,8 @@ func findEmail(emails []models.UserEmail, address string) *models.UserEmail {
 	return nil
 }
 
-// ifAddressTaken turns a duplicate verified address into a message. That reveals that the address has an account, so
-// only the owner of the mailbox or the server's operator may see it.
+// ifAddressTaken turns the database error for a duplicate verified address into a message for the user. The message reveals
+// that the address has an account, so only the owner of the mailbox or the server's operator may see it.
 func ifAddressTaken(err error, address string) error {
 	if db.Violates(err, "user_emails_verified") {
 		return models.Conflict("The address %s belongs to another account.", address).On("email")

@@ -49,8 +49,8 @@ func (s *Service) StopImpersonating(ctx context.Context, actor access.Actor, ses
 	return s.setImpersonation(ctx, actor.Impersonator, session, 0, models.ScopeRead, events.ViewingStopped, summary)
 }
 
-// CheckImpersonatedWrite must be called before any form is handled. During an impersonation it refuses the form in read-only mode,
-// and records the form's path in the audit log in write mode.
+// CheckImpersonatedWrite must be called before any form is handled. During a read-only impersonation, it refuses the form.
+// During an impersonation in write mode, it records the form's path in the audit log.
 func (s *Service) CheckImpersonatedWrite(ctx context.Context, actor access.Actor, path string) error {
 	if actor.Impersonator == nil {
 		return nil

@@ -11,7 +11,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// AddKeys adds all public keys in file, or none if one is refused. It skips keys that the actor has already, and returns the others.
+// AddKeys adds all public keys in file, or none if one is refused. It skips keys that the actor already has, and returns the new keys.
 func (s *Service) AddKeys(ctx context.Context, actor access.Actor, title string, file []byte) (added []models.SSHKey, err error) {
 	if err := requireSelf(actor); err != nil {
 		return nil, err

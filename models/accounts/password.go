@@ -37,7 +37,8 @@ func (s *Service) hashNewPassword(ctx context.Context, password string) (string,
 	return hashPassword(password)
 }
 
-// passwordMatches reports whether password has this hash. It takes as long for an empty hash, so timing does not reveal accounts.
+// passwordMatches reports whether password has this hash. It takes just as long if hash is empty, so that timing does not
+// reveal whether an account exists.
 func (s *Service) passwordMatches(ctx context.Context, password, hash string) (bool, error) {
 	if utf8.RuneCountInString(password) > maxPassword*maxRunesPerLetter {
 		return false, nil

@@ -43,7 +43,7 @@ func (s *Service) RequestReset(ctx context.Context, who string, client Client) e
 		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		// The query puts the address to write to in Email. For a user name, it prefers the primary address.
+		// The query returns the mail's recipient in User.Email. If who is a user name, it prefers the primary address.
 		var found []models.User
 		err := tx.NewRaw(`
 			SELECT u.id, u.login, u.name, e.address AS email FROM user_emails e JOIN users u ON u.id = e.user_id
@@ -90,7 +90,7 @@ func (s *Service) ResetPassword(ctx context.Context, secret, password string) er
 		if err != nil {
 			return err
 		}
-		// A user who forgot their password has often hit the limit on failed sign-ins, so reset that too.
+		// A user who forgot their password has often hit the limit on failed sign-ins, so clear that count too.
 		for _, who := range append(addresses, user.Login) {
 			if err := s.attempts.Clear(ctx, tx, signInQuota(who)); err != nil {
 				return err

@@ -44,7 +44,7 @@ func (s *Service) UpdateProfile(ctx context.Context, actor access.Actor, input P
 	return err
 }
 
-// SetAvatar replaces the actor's picture with the upload, or removes it if that is nil.
+// SetAvatar replaces the actor's picture with the upload, or removes the picture if upload is nil.
 func (s *Service) SetAvatar(ctx context.Context, actor access.Actor, upload io.Reader) (err error) {
 	if err := actor.RequireScope(models.ScopeWrite); err != nil {
 		return err
@@ -81,7 +81,7 @@ func (s *Service) Rename(ctx context.Context, actor access.Actor, login string) 
 	})
 }
 
-// SetHome makes an organization that the actor belongs to their home.
+// SetHome makes org the actor's home organization. The actor must be a member.
 func (s *Service) SetHome(ctx context.Context, org access.Org) error {
 	if err := org.Actor.RequireScope(models.ScopeWrite); err != nil {
 		return err

@@ -18,8 +18,8 @@ import (
 
 const reservedFor = time.Hour
 
-// reservation is a sign-up that is waiting for its address to be confirmed. Until it expires, it reserves the user name,
-// and the new organization's name or one use of the join code.
+// reservation is a sign-up that is waiting for its mail address to be confirmed. Until it expires, it reserves the user name.
+// It also reserves either the new organization's name or one use of the join code.
 type reservation struct {
 	bun.BaseModel `bun:"table:signups,alias:signup"`
 
@@ -60,7 +60,7 @@ func (s *Service) earlierReservation(ctx context.Context, input SignUpRequest, a
 	return 0, nil
 }
 
-// homeOfJoinCode returns the home that a join code gives. It refuses a code whose remaining uses are all reserved.
+// homeOfJoinCode returns the organization and role that a join code grants. It refuses a code whose remaining uses are all reserved.
 func homeOfJoinCode(ctx context.Context, tx *db.Tx, typed string) (home, error) {
 	code, err := orgs.LockJoinCode(ctx, tx, typed)
 	if err != nil {
@@ -73,7 +73,7 @@ func homeOfJoinCode(ctx context.Context, tx *db.Tx, typed string) (home, error) 
 	return home{orgID: code.OrgID, joinCodeID: code.ID, role: code.Role}, err
 }
 
-// reserve stores a reservation and mails its confirmation link. If id is not 0, it reuses the id of an earlier reservation.
+// reserve stores a reservation and mails its confirmation link. id is the id of an earlier reservation to reuse, or 0.
 func (s *Service) reserve(ctx context.Context, tx *db.Tx, id int64, applicant applicant, home home) error {
 	row := &reservation{
 		ID: id, Login: applicant.user.Login, Email: applicant.user.Email, PasswordHash: applicant.user.PasswordHash,
@@ -105,7 +105,7 @@ func (s *Service) reserve(ctx context.Context, tx *db.Tx, id int64, applicant ap
 	return s.p.Mail.Queue(ctx, tx, s.confirmationMail(row, secret))
 }
 
-// checkAvailable makes the checks of createAccount early, so that the user does not hit a conflict after confirming the mail.
+// checkAvailable runs createAccount's checks in advance, so that the user does not hit a conflict after confirming the mail.
 func checkAvailable(ctx context.Context, tx *db.Tx, applicant applicant, home home) error {
 	if err := lockFreeName(ctx, tx, "login", applicant.user.Login); err != nil {
 		return err
@@ -134,7 +134,7 @@ func lockFreeName(ctx context.Context, tx *db.Tx, field, name string) error {
 	return db.IfNameTaken(err, field, name)
 }
 
-// DeleteExpiredSignUps deletes expired reservations. It only cleans up: an expired reservation already reserves nothing.
+// DeleteExpiredSignUps deletes expired reservations. This is only cleanup: names are released at expiry, not here.
 func (s *Service) DeleteExpiredSignUps(ctx context.Context) error {
 	var logins []string
 	err := s.p.DB.NewDelete().Model((*reservation)(nil)).Where("expires_at <= now()").Returning("login").Scan(ctx, &logins)

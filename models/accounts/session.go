@@ -76,7 +76,7 @@ func (s *Service) EndSession(ctx context.Context, actor access.Actor, id int64) 
 	return s.endSessions(ctx, actor, "id = ?", id)
 }
 
-// SignOutOthers ends all of the actor's sessions but this one.
+// SignOutOthers ends all of the actor's sessions except the given one.
 func (s *Service) SignOutOthers(ctx context.Context, actor access.Actor, session string) error {
 	return s.endSessions(ctx, actor, "hash <> ?", secrets.Hash(session))
 }

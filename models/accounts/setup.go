@@ -8,11 +8,11 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// NeedsSetup reports whether there is no account yet, other than samples.
+// NeedsSetup reports whether there is no account yet, other than the sample accounts of forge demo.
 func (s *Service) NeedsSetup(ctx context.Context) (bool, error) { return needsSetup(ctx, s.p.DB) }
 
-// NewSetupCode returns a code with which the first account can sign up, or "" if the site is set up. Codes from earlier
-// starts and from other nodes stay valid until the first account exists.
+// NewSetupCode returns a code with which the first account can sign up, or "" if the site is set up. Codes issued before a
+// restart, or by other nodes, stay valid until the first account exists.
 func (s *Service) NewSetupCode(ctx context.Context) (string, error) {
 	if needed, err := s.NeedsSetup(ctx); err != nil || !needed {
 		return "", err
@@ -22,7 +22,8 @@ func (s *Service) NewSetupCode(ctx context.Context) (string, error) {
 	return code, err
 }
 
-// CheckSetupCode returns an error if SignUp would refuse the code. A wrong code counts against the sign-up limit of the address from.
+// CheckSetupCode returns an error if SignUp would refuse the code. from is the client's network address, and a wrong code
+// counts against its sign-up limit.
 func (s *Service) CheckSetupCode(ctx context.Context, code, from string) error {
 	return s.limitFailures(ctx, func() error { return checkSetupCode(ctx, s.p.DB, code) }, s.signUpQuota(from))
 }

@@ -72,9 +72,9 @@ func normalizeLogin(typed string) string {
 	return text.Name(typed)
 }
 
-// signInCandidates selects the users who may sign in with the name or address ?0. Several accounts can list one address
-// unverified. Both its owner and the user who added it last are tried. Otherwise someone could add an address, and learn
-// from a failed sign-in that another account has it.
+// signInCandidates selects the users who may sign in with the name or address ?0. Several accounts can list the same address
+// unverified, so it selects two: the user who verified it (or else added it first), and the user who added it last.
+// Without the second, someone could add an address, fail to sign in with it, and so learn that another account has it.
 const signInCandidates = `SELECT * FROM users WHERE deleted_at IS NULL AND id IN (
 	(SELECT id FROM principals WHERE slug = ?0),
 	(SELECT user_id FROM user_emails WHERE address = ?0 ORDER BY verified_at NULLS LAST, created_at LIMIT 1),
@@ -82,7 +82,7 @@ const signInCandidates = `SELECT * FROM users WHERE deleted_at IS NULL AND id IN
 	ORDER BY (SELECT verified_at FROM user_emails WHERE address = ?0 AND user_id = users.id) NULLS LAST, id`
 
 func (s *Service) checkPassword(ctx context.Context, who, password string) (*models.User, error) {
-	// The same number of hashes is computed however many users match, so timing does not reveal accounts.
+	// The same number of hashes is computed however many users match, so timing does not reveal whether an account exists.
 	slots := make([]models.User, 1)
 	if strings.Contains(who, "@") {
 		slots = make([]models.User, 2)
@@ -110,7 +110,7 @@ func (s *Service) checkPassword(ctx context.Context, who, password string) (*mod
 	return user, nil
 }
 
-// NewLoginLink returns a URL that signs a browser in as the actor, once.
+// NewLoginLink returns a single-use URL that signs a browser in as the actor.
 func (s *Service) NewLoginLink(ctx context.Context, actor access.Actor) (string, error) {
 	if err := requireSelf(actor); err != nil {
 		return "", err
@@ -157,7 +157,7 @@ func (*CodeNeeded) Error() string { return "Type the code from your authenticato
 // Unwrap makes the error an ordinary CodeUnauthenticated for callers that do not offer the second step.
 func (e *CodeNeeded) Unwrap() error { return models.Unauthenticated("%s", e.Error()) }
 
-// SignInByCode finishes a sign-in with a code from the app or a recovery code, and returns a new session's secret.
+// SignInByCode finishes a sign-in with a TOTP code or a recovery code, and returns a new session's secret.
 func (s *Service) SignInByCode(ctx context.Context, ticket, code string, client Client) (session string, err error) {
 	user, err := s.ticketUser(ctx, purposeCode, ticket, signInAgain())
 	if err != nil {

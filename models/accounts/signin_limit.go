@@ -27,8 +27,8 @@ func signInQuota(who string) rate.Quota {
 	return failureQuota("sign-in-as:"+digest(who), failuresPerAccount, "failed sign-ins")
 }
 
-// limitFailures runs attempt under rate limits that count only failures. It counts the attempt first, so that parallel
-// guesses count too. It undoes the count if the attempt succeeds, or if the server was too busy to run it.
+// limitFailures runs attempt under rate limits that count only failures. It counts the attempt before running it, so that
+// parallel guesses cannot exceed a limit. It undoes the count if the attempt succeeds, or if the server was too busy to run it.
 func (s *Service) limitFailures(ctx context.Context, attempt func() error, quotas ...rate.Quota) error {
 	mostUses := 0
 	for _, quota := range quotas {
@@ -50,7 +50,7 @@ func (s *Service) limitFailures(ctx context.Context, attempt func() error, quota
 	return outcome
 }
 
-// newRetryPool runs retries one at a time, so that password guessing cannot take all the slots for hashing.
+// newRetryPool runs attempts that follow several failures one at a time, so that password guessing cannot take all hashing slots.
 func newRetryPool() *admission.Pool {
 	oneAtATime := admission.Capacity{Slots: 1, PerClient: 1}
 	return admission.NewPool("sign-ins", 5*time.Second, oneAtATime, oneAtATime)

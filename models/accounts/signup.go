@@ -77,11 +77,11 @@ func (s *Service) signUp(ctx context.Context, input SignUpRequest) (SignUpResult
 	return receipt, refusal
 }
 
-// reserveOrCreate deletes the earlier reservation, if any. It then makes a new one if wait is true, and otherwise the account.
+// reserveOrCreate deletes the earlier reservation, if any. It then makes a new one if wait is true, or else creates the account.
 func (s *Service) reserveOrCreate(ctx context.Context, input SignUpRequest, applicant applicant, earlier int64, wait bool) error {
 	login := applicant.user.Login
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		// The lock serializes sign-ups for one name, so the second of two sees the reservation that the first has inserted again.
+		// The lock serializes sign-ups for one name. If two replace the same reservation, the second then sees the first's new row.
 		if _, err := tx.ExecContext(ctx, `
 			SELECT pg_advisory_xact_lock(2, hashtext(lower(?)));
 			DELETE FROM signups WHERE id = ?`, login, earlier); err != nil {

@@ -10,14 +10,14 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// A ticket can only be redeemed for the purpose that it was issued for.
+// A ticket is a stored single-use secret, such as the one in a reset link. It can only be redeemed for the purpose it was issued for.
 const (
 	purposeSetup  = "setup"
 	purposeLogin  = "login"
-	purposeCode   = "code" // the password was right, and the second factor is to come
+	purposeCode   = "code" // the password was right, and the second factor is still needed
 	purposeReset  = "reset"
 	purposeVerify = "verify"
-	purposeUnsent = "unsent" // the subject is a form that was sent while signed out
+	purposeUnsent = "unsent" // the ticket's Subject holds a form that was submitted while signed out
 )
 
 const validTicket = "hash = ? AND purpose = ? AND expires_at > now()"
@@ -36,7 +36,7 @@ func peekTicket(ctx context.Context, q db.Querier, purpose, secret string) (*mod
 	return ticket, q.NewSelect().Model(ticket).Where(validTicket, secrets.Hash(secret), purpose).Scan(ctx)
 }
 
-// ticketUser returns a ticket's user without using the ticket up. If the ticket is not valid, it returns spent.
+// ticketUser returns a ticket's user without using the ticket up. If the ticket is not valid, it returns the error in spent.
 func (s *Service) ticketUser(ctx context.Context, purpose, secret string, spent *models.Error) (*models.User, error) {
 	ticket, err := peekTicket(ctx, s.p.DB, purpose, secret)
 	if err != nil {

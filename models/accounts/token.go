@@ -25,7 +25,7 @@ const (
 type NewToken struct {
 	Name    string
 	Scope   string // empty means write
-	Expires string // as text.Expiry reads it; empty means 90 days
+	Expires string // in a format that text.Expiry parses; empty means 90 days
 }
 
 // CreateToken returns a new token and its secret, which is not stored and cannot be shown again.

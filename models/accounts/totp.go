@@ -29,7 +29,7 @@ type TwoFactor struct {
 	RecoveryCodes int // how many are unused
 }
 
-// NewTOTPSecret returns a secret for EnableTOTP. Nothing is stored until then.
+// NewTOTPSecret returns a secret for EnableTOTP. It is not stored until EnableTOTP succeeds.
 func NewTOTPSecret() string { return (rand.Text() + rand.Text())[:totpSecretLength] }
 
 // TOTPLink returns the otpauth URL that an authenticator app reads from a QR code.
@@ -44,8 +44,8 @@ func (s *Service) TwoFactor(ctx context.Context, actor access.Actor) (TwoFactor,
 	return twoFactorOf(ctx, s.p.DB, actor.ID())
 }
 
-// EnableTOTP turns the second factor on. code proves that the app has the secret. It returns the recovery codes, which
-// cannot be shown again.
+// EnableTOTP turns the second factor on, and returns the recovery codes, which cannot be shown again. The code argument proves
+// that the user's authenticator app has the secret.
 func (s *Service) EnableTOTP(ctx context.Context, actor access.Actor, password, secret, code string) (recovery []string, err error) {
 	if err := s.confirmPassword(ctx, actor, password); err != nil {
 		return nil, err

@@ -30,7 +30,7 @@ type Entry struct {
 	CreatedAt    time.Time `bun:",nullzero,default:now()"`
 }
 
-// Record adds an entry to an organization's log, or to the Site's. Call it in the transaction that makes the change.
+// Record adds an entry to an organization's log, or to the site's if orgID is Site. Call it in the change's own transaction.
 func Record(ctx context.Context, tx *db.Tx, actor access.Actor, orgID int64, action outbox.Kind, format string, args ...any) error {
 	entry := &Entry{OrgID: orgID, ActorID: actor.ID(), Actor: "forge admin", Action: action, Summary: fmt.Sprintf(format, args...)}
 	if actor.SignedIn() {
@@ -43,7 +43,7 @@ func Record(ctx context.Context, tx *db.Tx, actor access.Actor, orgID int64, act
 	return err
 }
 
-// RecordOnRepo adds an entry to the log of the repository's organization. It does nothing for a user's own repository.
+// RecordOnRepo adds an entry to the log of the repository's organization. It does nothing if a user owns the repository.
 func RecordOnRepo(ctx context.Context, tx *db.Tx, repo access.Repo, action outbox.Kind, format string, args ...any) error {
 	if repo.OwnerOrgID == 0 {
 		return nil
@@ -51,7 +51,7 @@ func RecordOnRepo(ctx context.Context, tx *db.Tx, repo access.Repo, action outbo
 	return Record(ctx, tx, repo.Actor, repo.OwnerOrgID, action, format, args...)
 }
 
-// OfOrg returns an organization's log to one of its owners, newest first.
+// OfOrg returns an organization's log, newest first. The actor must be an owner.
 func OfOrg(ctx context.Context, q db.Querier, org access.Org, page paging.Page) (paging.List[Entry], error) {
 	if err := org.RequireOwner(); err != nil {
 		return paging.List[Entry]{}, err

@@ -22,7 +22,7 @@ type Summary struct {
 	Repos   int
 }
 
-// List lists the organizations whose name contains query, with those that can still be restored.
+// List lists the organizations whose name contains query, including deleted ones that can still be restored.
 func (s *Service) List(ctx context.Context, _ access.SiteAdmin, query string, page paging.Page) (paging.List[Summary], error) {
 	orgs := s.p.DB.NewSelect().TableExpr("orgs o").ColumnExpr(`o.*,
 		(SELECT count(*) FROM org_members m JOIN users u ON u.id = m.user_id WHERE m.org_id = o.id AND u.deleted_at IS NULL) AS members,
@@ -54,7 +54,7 @@ func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, slug stri
 
 type RestoreRequest struct {
 	ID      int64  // selects the organization by id, or
-	Slug    string // by name: the one that was deleted last
+	Slug    string // by name; if several had that name, the most recently deleted
 	NewSlug string // needed if its name was taken meanwhile
 	Owner   string // a user to make an owner; needed if its owners have deleted their accounts
 }

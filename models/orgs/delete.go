@@ -14,8 +14,8 @@ import (
 	"forge/models/repos"
 )
 
-// Delete marks the organization as deleted, which hides its repositories and frees its name. Users whose home it was get
-// another home. confirmation must be its name.
+// Delete marks the organization as deleted, which hides its repositories and frees its name. Users who had it as their home
+// organization are given another. confirmation must be the organization's name.
 func (s *Service) Delete(ctx context.Context, org access.Org, confirmation string) error {
 	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		if !strings.EqualFold(text.Name(confirmation), org.Slug) {
@@ -41,7 +41,7 @@ func (s *Service) markDeleted(ctx context.Context, tx *db.Tx, org access.Org) er
 	return s.recordEvent(ctx, tx, org.Actor, org.Org, orgEvent{kind: events.OrgDeleted, summary: "deleted the organization"})
 }
 
-// Purge permanently deletes the organizations that can no longer be restored, and invitations that expired as long ago.
+// Purge permanently deletes the organizations that were deleted, and the invitations that expired, over repos.RestorableFor ago.
 func (s *Service) Purge(ctx context.Context) error {
 	cutOff := time.Now().Add(-repos.RestorableFor)
 	var ids []int64
@@ -62,7 +62,7 @@ func (s *Service) purge(ctx context.Context, tx *db.Tx, id int64, cutOff time.Ti
 	if err != nil || !due {
 		return err
 	}
-	// Only deleted accounts can still have it as their home. They are purged with it.
+	// Only deleted accounts can still have this organization as their home. Purge those accounts too.
 	var residents []int64
 	err = tx.NewSelect().Table("users").Column("id").Where("organization_id = ? AND deleted_at IS NOT NULL", id).Scan(ctx, &residents)
 	if err != nil {

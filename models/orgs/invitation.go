@@ -21,7 +21,8 @@ import (
 // invitationsPerHour keeps an account from using the server to mail strangers in bulk.
 const invitationsPerHour = 500
 
-// Invite invites a user name or a mail address. The link is only sent by mail and never returned, so having it proves the address.
+// Invite invites someone by user name or mail address. The link is only mailed and never returned, so whoever has the link
+// has proved that they own the address.
 func (s *Service) Invite(ctx context.Context, org access.Org, who string, role models.OrgRole) (invitation *models.Invitation, err error) {
 	if err := s.p.Rate.Take(ctx, rate.Hourly("invitations", org.Actor.ID(), invitationsPerHour)); err != nil {
 		return nil, err
@@ -92,7 +93,7 @@ func checkNotInvited(ctx context.Context, tx *db.Tx, invitation *models.Invitati
 	return personID, err
 }
 
-// Invitations lists the organization's open invitations to one of its owners, newest first.
+// Invitations lists the organization's open invitations, newest first. The actor must be an owner.
 func (s *Service) Invitations(ctx context.Context, org access.Org, page paging.Page) (paging.List[models.Invitation], error) {
 	if err := org.RequireOwner(); err != nil {
 		return paging.List[models.Invitation]{}, err

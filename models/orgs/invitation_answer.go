@@ -24,12 +24,12 @@ const (
 	addressedTo = `(inv.invitee_id = ?0 OR inv.email IN (SELECT address FROM user_emails WHERE user_id = ?0 AND verified_at IS NOT NULL))`
 	// awaitsAnswer is true of an invitation that user ?0 can still answer.
 	awaitsAnswer = isOpen + ` AND NOT inv.redundant AND ` + addressedTo
-	// byNameFirst sorts invitations by name before those by address. If a user with both answered the one to their address,
-	// the owners would learn that the address is theirs.
+	// byNameFirst sorts invitations sent to a user name before those sent to a mail address. If a user had both kinds and answered
+	// the one sent to their address, the organization's owners would learn whose address it is.
 	byNameFirst = `inv.invitee_id IS NULL, inv.id DESC`
 )
 
-// InvitationRef identifies an invitation by the token in its link, or else by the organization that invited the actor.
+// InvitationRef identifies an invitation by the token in its link, or else by the name of the organization that invited the actor.
 type InvitationRef struct{ Token, Org string }
 
 // MyInvitations lists the invitations that wait for the actor's answer, newest first.
@@ -37,7 +37,7 @@ func (s *Service) MyInvitations(ctx context.Context, actor access.Actor) ([]mode
 	if err := actor.RequireScope(models.ScopeRead); err != nil {
 		return nil, err
 	}
-	// Busy pages call this, and there is almost never an invitation, so a cheap prepared query checks that first.
+	// Frequently visited pages call this and there is almost never an invitation, so check with a cheap prepared query first.
 	waiting, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM org_invitations inv WHERE `+awaitsAnswer+` LIMIT 1`, actor.ID())
 	if err != nil || len(waiting) == 0 {
 		return nil, err
@@ -82,8 +82,8 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 		if found, err = findInvitation(ctx, tx, tx.NewSelect().For("UPDATE OF inv").Where("org.id = ?", org.ID), actor, ref); err != nil {
 			return err
 		}
-		// One answer covers all of the organization's invitations to this user. The others become redundant but stay pending, so
-		// that the owners cannot tell that they went to the same user.
+		// One answer covers all of the organization's invitations to this user. The other invitations are marked redundant but stay
+		// pending, so that the owners cannot tell that all went to the same user.
 		_, err = tx.NewUpdate().Model((*models.Invitation)(nil)).
 			Set("state = CASE id WHEN ?0 THEN ?1 ELSE state END, redundant = id <> ?0", found.ID, state).
 			Where("org_id = ?", org.ID).Where(isOpen).Where(addressedTo, actor.ID()).Exec(ctx)
@@ -102,7 +102,7 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 	return found, err
 }
 
-// markInvitationsRead marks as read the notifications of the organization's invitations that can no longer be answered.
+// markInvitationsRead marks a user's notification of an invitation to this organization as read if they can no longer answer it.
 func (s *Service) markInvitationsRead(ctx context.Context, tx *db.Tx, orgID int64) error {
 	var userIDs []int64
 	err := tx.NewRaw(`UPDATE notifications n SET unread = false, read_at = statement_timestamp()
@@ -130,7 +130,7 @@ func CloseInvitation(ctx context.Context, tx *db.Tx, id int64) error {
 	return err
 }
 
-// findInvitation loads an invitation that is open and, if the actor is signed in, is theirs. query may carry a lock.
+// findInvitation loads an open invitation, which must be addressed to the actor if they are signed in. query may have a FOR UPDATE.
 func findInvitation(ctx context.Context, q db.Querier, query *bun.SelectQuery, actor access.Actor,
 	ref InvitationRef,
 ) (*models.Invitation, error) {

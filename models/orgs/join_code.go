@@ -21,7 +21,7 @@ import (
 type NewJoinCode struct {
 	Role    string // empty means member
 	Uses    string // empty means any number
-	Expires string // as text.Expiry reads it; empty means never
+	Expires string // in a format that text.Expiry parses; empty means never
 }
 
 // CreateJoinCode returns a code with which people can sign up into the organization. It cannot be shown again.
@@ -65,7 +65,7 @@ func (s *Service) JoinCodes(ctx context.Context, org access.Org, page paging.Pag
 	return paging.Scan[models.JoinCode](ctx, query.Order("id DESC"), page)
 }
 
-// RevokeJoinCode revokes a code. which is its id or the code itself.
+// RevokeJoinCode revokes a code, given by its id or by the code itself.
 func (s *Service) RevokeJoinCode(ctx context.Context, org access.Org, which string) error {
 	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		code := new(models.JoinCode)
@@ -78,7 +78,7 @@ func (s *Service) RevokeJoinCode(ctx context.Context, org access.Org, which stri
 	})
 }
 
-// LockJoinCode locks and returns the typed code until tx ends. It returns an error if the code does not work.
+// LockJoinCode finds the code that a user typed, and locks its row until tx ends. It fails if the code cannot be used.
 func LockJoinCode(ctx context.Context, tx *db.Tx, typed string) (*models.JoinCode, error) {
 	return lockJoinCode(ctx, tx, "hash = ?", secrets.HashCode(typed))
 }

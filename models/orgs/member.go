@@ -51,7 +51,7 @@ func (s *Service) setRole(ctx context.Context, tx *db.Tx, org access.Org, userID
 	return slices.Concat(offers, usedCode, cleaned), err
 }
 
-// RemoveMember ends a membership, with the person's teams and their grants on the organization's repositories.
+// RemoveMember removes a user from the organization and its teams, and deletes their grants on its repositories.
 func (s *Service) RemoveMember(ctx context.Context, org access.Org, userID int64) (ended offboarding.Report, err error) {
 	err = s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) (err error) {
 		ended, err = s.remove(ctx, tx, org, userID)
@@ -149,8 +149,9 @@ func checkNotLastOwner(ctx context.Context, tx *db.Tx, org access.Org, member Me
 	return err
 }
 
-// RemoveDeletedUser removes a user whom tx is deleting from their organizations, and deletes those in which they are the only member. A plain
-// membership in their home organization stays, because the schema requires it while the user's row exists.
+// RemoveDeletedUser removes a user from their organizations as part of deleting the account in tx. It deletes any organization
+// that has no other member. The user stays a plain member of their home organization, because the schema requires that
+// membership while the user's row exists.
 func (s *Service) RemoveDeletedUser(ctx context.Context, tx *db.Tx, actor access.Actor) (ended offboarding.Report, err error) {
 	orgs, err := access.OrgsOf(ctx, tx, actor)
 	if err != nil {
@@ -170,8 +171,8 @@ func (s *Service) RemoveDeletedUser(ctx context.Context, tx *db.Tx, actor access
 	return append(ended, offers...), moveReposToDeletedOrg(ctx, tx, actor.User)
 }
 
-// moveReposToDeletedOrg moves a deleted user's repositories to a new, already deleted organization of the same name.
-// Others may have work in them, and this way they are restored or purged like any organization's.
+// moveReposToDeletedOrg moves a deleted user's repositories to a new organization that has the user's name and is marked deleted.
+// Other people may have work in those repositories, and this way they can be restored or purged like any organization's.
 func moveReposToDeletedOrg(ctx context.Context, tx *db.Tx, user *models.User) error {
 	_, err := tx.ExecContext(ctx, `
 		WITH keeper AS (

@@ -28,7 +28,7 @@ type MemberFilter struct {
 	Role  models.OrgRole
 }
 
-// MemberCounts is the number of members in each role that the actor may see.
+// MemberCounts counts, by role, the members that the actor may see.
 type MemberCounts struct{ Owners, Members int }
 
 func (c MemberCounts) Total() int { return c.Owners + c.Members }

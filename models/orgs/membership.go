@@ -22,7 +22,8 @@ func (s *Service) Member(ctx context.Context, org access.Org, login string) (mem
 	return member, db.IfMissing(err, models.NotFound("%s is not a member of %s.", user.Login, org.Slug))
 }
 
-// MemberOrInvitee is like Member, but also finds a user with an open invitation by name. Only that user and the owners see the invitation.
+// MemberOrInvitee is like Member, but also finds a user who has an open invitation to their user name. Only that user and the
+// organization's owners see the invitation.
 func (s *Service) MemberOrInvitee(ctx context.Context, org access.Org, login string) (_ Member, invited bool, _ error) {
 	member, missing := s.Member(ctx, org, login)
 	if !errs.Is(missing, models.CodeNotFound) {
@@ -47,7 +48,7 @@ type MembershipResult struct {
 	Ended   offboarding.Report
 }
 
-// SetMembership changes the role of a member or of an open invitation. It invites any other user in that role.
+// SetMembership changes the role in a user's membership or open invitation. If the user has neither, it invites them in that role.
 func (s *Service) SetMembership(ctx context.Context, org access.Org, login string, role models.OrgRole) (MembershipResult, error) {
 	if err := org.CheckManage(); err != nil {
 		return MembershipResult{}, err

@@ -40,12 +40,12 @@ func (s *Service) Home(ctx context.Context, actor access.Actor) (access.Org, err
 	return access.OrgByID(ctx, s.p.DB, actor, actor.User.OrganizationID)
 }
 
-// Mine returns the organizations that the actor belongs to, by name.
+// Mine returns the organizations that the actor belongs to, sorted by name.
 func (s *Service) Mine(ctx context.Context, actor access.Actor) ([]access.Org, error) {
 	return access.OrgsOf(ctx, s.p.DB, actor)
 }
 
-// AuditLog returns the organization's log to one of its owners, newest first.
+// AuditLog returns the organization's log, newest first. The actor must be an owner.
 func (s *Service) AuditLog(ctx context.Context, org access.Org, page paging.Page) (paging.List[audit.Entry], error) {
 	return audit.OfOrg(ctx, s.p.DB, org, page)
 }

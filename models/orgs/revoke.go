@@ -18,8 +18,8 @@ import (
 // AllOrgs is passed in place of an organization's id to mean every organization.
 const AllOrgs int64 = 0
 
-// dropAccess removes a departing user from the organization's teams and repositories. It revokes the invitations to
-// them, and the invitations and join codes that they made, so that they cannot rejoin.
+// dropAccess removes a departing user from the organization's teams and repositories. So that the user cannot rejoin, it also
+// revokes invitations addressed to them, and the invitations and join codes that they created.
 func dropAccess(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboarding.Report, error) {
 	_, err := tx.ExecContext(ctx, `
 		DELETE FROM team_members WHERE user_id = ?1 AND team_id IN (SELECT id FROM teams WHERE org_id = ?0);
@@ -33,8 +33,8 @@ func dropAccess(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboardin
 	return RevokeInvitationsAndCodes(ctx, tx, orgID, userID)
 }
 
-// RevokeEarlierInvitations must be called when a user verifies an address. It revokes invitations to that address that
-// were sent before the user left the inviting organization, so that they cannot rejoin with one.
+// RevokeEarlierInvitations must be called when a user verifies an address. It revokes each invitation to that address that was
+// sent before the user left the inviting organization, so that the user cannot rejoin with it.
 func RevokeEarlierInvitations(ctx context.Context, tx *db.Tx, userID int64, address string) error {
 	_, err := tx.NewUpdate().Model((*models.Invitation)(nil)).Set("state = ?", models.InvitationRevoked).
 		Where(isOpen).Where("inv.email = ?", address).
@@ -59,8 +59,8 @@ func RevokeInvitationsAndCodes(ctx context.Context, tx *db.Tx, orgID, userID int
 	return ended, err
 }
 
-// RevokeUsedJoinCode revokes the join code that a member signed up with, if it still works and gives one of the roles.
-// Otherwise they could sign up again under another name.
+// RevokeUsedJoinCode revokes the join code that a member signed up with, if it still works and grants one of the given roles.
+// Otherwise a removed, demoted or suspended member could use the code to sign up again under another name.
 func RevokeUsedJoinCode(ctx context.Context, tx *db.Tx, actor access.Actor, orgID int64, member models.Person,
 	roles ...models.OrgRole,
 ) (ended offboarding.Report, err error) {

@@ -7,10 +7,10 @@ import (
 	"forge/models/events"
 )
 
-// DropCaches evicts this node's cached objects of a repository whenever any node deletes objects from it, until ctx ends.
-// This only frees memory: stale entries are never served, because cache keys change with each deletion.
+// DropCaches runs until ctx ends. Whenever any node deletes objects from a repository, it clears this node's caches for that
+// repository. This only frees memory: stale entries are never served, because cache keys change with each deletion.
 func (s *Service) DropCaches(ctx context.Context) {
-	// The margin catches a deletion whose transaction commits after that of a later one.
+	// Look back by this margin, because deletions can commit in a different order than their removed_at timestamps.
 	const margin = time.Minute
 	listener := s.p.Live.Listen(events.ObjectsRemoved)
 	defer listener.Close()
@@ -24,7 +24,7 @@ func (s *Service) DropCaches(ctx context.Context) {
 		var ids []int64
 		now := time.Now()
 		if err := s.p.DB.NewRaw(`SELECT repo_id FROM repo_pruning WHERE removed_at > ?`, since.Add(-margin)).Scan(ctx, &ids); err != nil {
-			continue // since is unchanged, so the next signal retries these too
+			continue // since is unchanged, so the next signal's query covers these deletions too
 		}
 		since = now
 		s.code.DropCached(ids)

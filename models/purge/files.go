@@ -27,8 +27,8 @@ func changedFiles(ctx context.Context, folder *git.Repo, id git.ID) (files []git
 	return files, err
 }
 
-// stillStored returns the paths of the files whose blobs are on disk. After a purge, those are shared with another
-// commit, such as a rebased copy.
+// stillStored returns the paths of the files whose blobs are still on disk. A blob survives a purge if another commit, such as
+// a rebased copy, also contains it.
 func stillStored(ctx context.Context, folder *git.Repo, files []git.Change) (paths []string, err error) {
 	blobs := collect.Map(files, func(file git.Change) git.ID { return file.ID })
 	sizes, err := folder.Sizes(ctx, blobs)

@@ -17,16 +17,17 @@ import (
 	"forge/models/repos/code"
 )
 
-// References lists the refs, pull requests and forks that contain a commit. Of these, a purge changes only the pull requests.
+// References lists the refs, pull requests and forks that contain a commit. A purge removes the commit only from the pull
+// requests. It refuses to run while Refs is not empty, and it leaves forks unchanged.
 type References struct {
 	Refs       []string // the full names of branches, tags and any other refs that people push
 	Forks      []string // "owner/name" of each fork that the actor can read
 	Pulls      []string // "#12" for each pull request whose head contains the commit
-	OtherForks int      // the number of forks that the actor cannot read
+	OtherForks int      // how many more forks contain the commit, but are hidden from the actor
 }
 
-// Inspect resolves a typed commit id and lists what contains the commit. It accepts the full id of a commit that is no
-// longer on disk, as long as the database still has something copied from it.
+// Inspect resolves a commit id that a user typed, and lists the refs, pull requests and forks that contain the commit. A commit
+// that is gone from disk can still be named by its full id, if the database holds data about it, such as a status or a diff hunk.
 func (s *Service) Inspect(ctx context.Context, repo access.Repo, typed string) (holders References, id git.ID, err error) {
 	if err := repo.Check(access.ManageAccessAndData); err != nil {
 		return holders, "", err
@@ -79,7 +80,7 @@ func (s *Service) find(ctx context.Context, repo access.Repo, typed string) (id 
 	return id, false, nil
 }
 
-// forksWith lists the forks that have the commit. It includes forks of forks, and deleted forks, which can be restored.
+// forksWith lists the forks that have the commit. It includes forks of forks, and also deleted forks, since they can be restored.
 func (s *Service) forksWith(ctx context.Context, repo access.Repo, commit git.ID) (readable []string, others int, err error) {
 	var forks, having []int64
 	err = s.p.DB.NewRaw(`WITH RECURSIVE forks (id) AS (
@@ -137,7 +138,7 @@ func describeRef(name string) string {
 	return code.DisplayName(name)
 }
 
-// joinNames joins the first fifty names with commas, and counts the rest.
+// joinNames joins the first fifty names with commas, and appends "and N more" if any are left.
 func joinNames(names []string) string {
 	const most = 50
 	if len(names) > most {

@@ -73,7 +73,8 @@ func (p *affectedPull) rewind(ctx context.Context, folder *git.Repo, purged purg
 	return err
 }
 
-// rewindRefs moves the refs of pull requests from purged commits to their surviving ancestors, including the refs that keep earlier heads.
+// rewindRefs moves each pull request ref that points at a purged commit to the commit's nearest surviving ancestor. That
+// includes the refs under git.KeptPrefix, which keep the earlier heads of pull requests reachable.
 func rewindRefs(ctx context.Context, folder *git.Repo, purged purgedCommits, pulls []*affectedPull) error {
 	refs, err := folder.Refs(ctx, git.PullPrefix)
 	if err != nil {

@@ -45,14 +45,14 @@ type Result struct {
 	References
 
 	Commit      git.ID
-	Descendants int      // the commits and tags that descend from it, which were purged too
+	Descendants int      // how many commits and tags descend from Commit; they were purged too
 	Rewound     []int64  // the pull requests whose head went back to an earlier commit
 	Closed      []int64  // the rewound pull requests that were closed, because they came from a fork
 	SharedFiles []string // files of the commit whose content stays, because other commits have it too
 	Deleted     bool     // the objects are gone from disk; if false, pushes were running and a job will delete them
 }
 
-// Commit purges the commit with the typed id, and its descendants. It refuses while a branch or a tag contains the commit.
+// Commit purges the commit whose id a user typed, and its descendants. It refuses while a branch or a tag contains the commit.
 func (s *Service) Commit(ctx context.Context, repo access.Repo, typed string) (*Result, error) {
 	holders, id, err := s.Inspect(ctx, repo, typed)
 	if err != nil {
@@ -66,7 +66,7 @@ func (s *Service) Commit(ctx context.Context, repo access.Repo, typed string) (*
 		return nil, err
 	}
 	defer leave()
-	// A purge must not run during a backup, which needs the objects that its rows refer to, and unchanged push records.
+	// A purge must not run during a backup. The backup needs every object that its rows refer to, and push records must not change.
 	end, err := s.p.Git.BeginRemoval()
 	if errors.Is(err, git.ErrRemovalsBlocked) {
 		return nil, models.Conflict("Nothing was purged, because a backup is being taken. Try again when it has ended.").On("commit")

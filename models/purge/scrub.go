@@ -18,7 +18,7 @@ import (
 // purgedCommits is the purged commit and its descendants.
 type purgedCommits struct {
 	repoID    int64
-	survivors map[git.ID]git.ID // maps each to its nearest ancestor that is not purged, or to git.NoID
+	survivors map[git.ID]git.ID // maps each purged commit to its nearest ancestor that is not purged, or to git.NoID
 }
 
 func (p purgedCommits) has(id git.ID) bool { return p.survivors[id] != "" }
@@ -41,7 +41,7 @@ func mentions(text string) string {
 	return `EXISTS (SELECT FROM regexp_matches(` + text + `, '[0-9a-f]{40}', 'g') found WHERE found[1]` + isPurged + `)`
 }
 
-// withoutKeys is the SQL for a jsonb column without the keys whose value is the id of a purged commit.
+// withoutKeys returns SQL for the value of a jsonb column, minus every key whose value is the id of a purged commit.
 func withoutKeys(column string) string {
 	return column + ` - ARRAY(SELECT key FROM jsonb_each_text(` + column + `) WHERE value` + isPurged + `)`
 }
@@ -59,7 +59,8 @@ func scrubStatements() []string {
 		`UPDATE pull_pushes SET after_id = survivor FROM purged WHERE ` + ofRepoPulls + ` AND after_id = id`,
 		`UPDATE issue_events SET details = ` + withoutKeys("details") + ` WHERE ` + ofRepoPulls + ` AND ` + mentions("details::text"),
 
-		// The row is blanked and not deleted. A cleaned copy of the commit then reuses it, and does not close a reopened issue again.
+		// Blank the row and do not delete it. If a cleaned copy of the commit is pushed, it reuses the row, and so does not
+		// close an issue again that someone has reopened.
 		`UPDATE issue_references SET source_repo_id = NULL, commit_id = '', commit_subject = '', commit_author = '', on_default_branch = false
 			WHERE (source_repo_id = ?0 OR source_repo_id IS NULL) AND commit_id` + isPurged,
 		// Inbox entries and unsent mail are rendered from the notices, so this covers them too.
@@ -67,14 +68,15 @@ func scrubStatements() []string {
 			WHERE (thread_id IN (SELECT id FROM issues WHERE repo_id = ?0) OR details->>'source_repo_id' = ?0::text)
 			AND ` + mentions("details::text"),
 
-		// Delete status events, and handled pushes that moved a single ref to a purged commit, which the dashboard would show.
+		// Delete status events. Also delete processed push events that moved one ref to a purged commit, which the dashboard would show.
 		`DELETE FROM domain_events WHERE repo_id = ?0 AND (kind = 'status.set' AND payload->>'commit_id'` + isPurged + `
 			OR kind = 'repo.pushed' AND state = 'done' AND jsonb_array_length(payload->'updates') = 1
 			AND payload#>>'{updates,0,new}'` + isPurged + `)`,
 		`UPDATE domain_events SET payload = ` + withoutKeys("payload") + `
 			WHERE (repo_id = ?0 OR payload->>'source_repo_id' = ?0::text) AND ` + mentions("payload::text"),
 
-		// The force-push that removed the commit has it only as "before". That delivery is kept, since it may not have been sent yet.
+		// The delivery for the force-push that removed the commit names it only as "before". Replace that id and keep the
+		// delivery, since it may not have been sent yet.
 		`UPDATE webhook_deliveries SET payload = replace(payload, ` + formerTip + `, ?1)
 			WHERE repo_id = ?0 AND ` + formerTip + isPurged,
 		`DELETE FROM webhook_deliveries WHERE repo_id = ?0 AND ` + mentions("payload || response_body"),
@@ -153,14 +155,14 @@ func (r pushRecord) rewind(ctx context.Context, tx *db.Tx, purged purgedCommits)
 	return nil
 }
 
-// expire marks the commits as unreachable since forever, so that the next prune deletes them.
+// expire records the commits as unreachable since -infinity. That ends their retention period, so the next prune deletes them.
 func (p purgedCommits) expire(ctx context.Context, tx *db.Tx) error {
 	_, err := tx.ExecContext(ctx, `INSERT INTO unreachable_objects SELECT ?, unnest(?::text[]), '-infinity'
 		ON CONFLICT (repo_id, object_id) DO UPDATE SET found_at = '-infinity'`, p.repoID, p.array())
 	return err
 }
 
-// isReferenced reports whether the database still has something that was copied from the commit.
+// isReferenced reports whether a review thread, issue reference, commit status or webhook delivery still refers to the commit.
 func (s *Service) isReferenced(ctx context.Context, repoID int64, commit git.ID) (named bool, err error) {
 	err = s.p.DB.NewRaw(`SELECT EXISTS (SELECT FROM pull_threads WHERE `+ofRepoPulls+` AND original_commit_id = ?1)
 		OR EXISTS (SELECT FROM issue_references WHERE source_repo_id = ?0 AND commit_id = ?1)

@@ -20,11 +20,11 @@ import (
 	"forge/models/platform/paging"
 )
 
-// maxObjectsAtOnce limits the object ids in one command, and so in the command that an error message suggests.
+// maxObjectsAtOnce limits the object ids in one allow or disallow command, including a command that an error message suggests.
 const maxObjectsAtOnce = 100
 
-// AllowedObject is a Git object that a site administrator lets pushes and imports bring, although it is malformed or is a Git
-// LFS pointer whose content is lost. Unsafe or unreadable objects are refused even if they are listed.
+// AllowedObject is a Git object that a site administrator has permitted in pushes and imports, although it is malformed or is a
+// Git LFS pointer whose content is lost. Unsafe or unreadable objects are refused even if they are listed.
 type AllowedObject struct {
 	bun.BaseModel `bun:"table:allowed_objects"`
 

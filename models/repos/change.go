@@ -22,7 +22,7 @@ type change struct {
 	before events.RepoChange
 }
 
-// Result is a repository after a change that can take access away, with what was ended because of that.
+// Result is a repository after a change that can take access away. Ended reports the cleanup for users who lost access.
 type Result struct {
 	access.Repo
 

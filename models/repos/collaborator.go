@@ -23,7 +23,7 @@ func (s *Service) Collaborators(ctx context.Context, repo access.Repo, page pagi
 	return paging.Scan[models.Collaborator](ctx, query.OrderExpr(`"user".login`), page)
 }
 
-// CollaboratorResult is the user whose role was changed, with what was ended because of that.
+// CollaboratorResult is the user whose role was changed. Ended reports the cleanup after any access that they lost.
 type CollaboratorResult struct {
 	User  *models.User
 	Ended offboarding.Report
@@ -77,8 +77,8 @@ func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, logi
 	return CollaboratorResult{User: user, Ended: ended}, err
 }
 
-// changeGrants runs fn and then offboarding, in a transaction that has locked the repository. It first takes a shared lock on
-// the organization. Otherwise an actor who is being removed from it could still grant themselves access.
+// changeGrants runs fn and then offboarding, in a transaction that has locked the repository. It first takes a shared lock on the
+// owning organization. Otherwise an actor who is being removed from the organization could still grant themselves access.
 func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(context.Context, *db.Tx) error) (offboarding.Report, error) {
 	var ended offboarding.Report
 	err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {

@@ -6,7 +6,7 @@ import (
 	"forge/models/access"
 )
 
-// Counts has the numbers of an owner's repositories that one viewer can read: in all, by language and by topic.
+// Counts says how many of an owner's repositories one viewer can read: in total, by language and by topic.
 type Counts struct {
 	Repos     int
 	Languages []NamedCount // most used first
@@ -19,8 +19,9 @@ type NamedCount struct {
 	Repos int
 }
 
-// CountByOwner counts the owner's repositories that the actor can read. Most numbers come from owner_tallies, which triggers maintain. It
-// counts rows only where access varies: private forks for an owner, and granted private repositories for anyone else.
+// CountByOwner counts the owner's repositories that the actor can read. Most numbers come from owner_tallies, which triggers
+// maintain. Rows of repos are counted only where access depends on the viewer: private forks if the actor is an owner, and
+// otherwise the private repositories on which the actor has a role.
 func (s *Service) CountByOwner(ctx context.Context, owner access.Owner) (tally Counts, err error) {
 	var rows []struct {
 		NamedCount

@@ -16,7 +16,7 @@ import (
 
 const maxDescription = 350
 
-// firstLFSObjects gives a new repository its parent's Git LFS objects, and those that its creator uploaded before it existed.
+// firstLFSObjects gives a new repository its parent's Git LFS objects, and those uploaded ahead of the push that creates it.
 const firstLFSObjects = `INSERT INTO lfs_objects (repo_id, oid, size_bytes)
 	SELECT ?0, oid, size_bytes FROM (SELECT * FROM lfs_objects WHERE repo_id = ?1 AND NOT withheld FOR SHARE) inherited
 	UNION SELECT ?0, oid, size_bytes FROM (
@@ -27,8 +27,8 @@ type NewRepo struct {
 	Description string
 	Public      bool
 
-	// If provisional is set, the repository stays hidden and has no event until the push that creates it succeeds. The
-	// function is called just before the folder is created.
+	// If provisional is set, the repository stays hidden, and no creation event is recorded, until the push that creates it
+	// succeeds. The function is called just before the folder is created.
 	provisional func(*git.Repo) error
 	parent      *models.Repo // set for a fork
 }
@@ -62,8 +62,8 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		if err != nil {
 			return err
 		}
-		// The folder is created last, but before the commit, so a row never exists without it. On an error SweepCreations
-		// removes the folder, not this code, because a commit that reports a failure may have succeeded.
+		// Create the folder last, but before the transaction commits, so that a row never exists without its folder. After an error,
+		// leave the folder to SweepCreations, because a COMMIT that reports a failure may have succeeded.
 		return s.createFolder(ctx, tx, row.ID, func(folder *git.Repo) error {
 			if row.ParentID != 0 {
 				return s.initFork(ctx, tx, row)
@@ -114,8 +114,8 @@ func setOwner(row *models.Repo, owner access.Owner) {
 	}
 }
 
-// claimName takes the error of the statement that stored row's name, and turns a duplicate into a conflict. On success
-// it deletes any redirect from that name.
+// claimName handles err, the result of saving a repository's name. It turns a duplicate name into a conflict error. If the
+// save succeeded, it deletes any redirect from that name.
 func claimName(ctx context.Context, tx *db.Tx, row *models.Repo, err error) error {
 	if db.Violates(err, "repos_name") {
 		return models.Conflict("%s already has a repository named %q.", row.Owner, row.Name).On("name")
@@ -145,8 +145,8 @@ func (s *Service) insert(ctx context.Context, tx *db.Tx, owner access.Owner, row
 	return grantAdminToActor(ctx, tx, owner, row)
 }
 
-// grantAdminToActor makes a plain member an admin of the repository that they create in or transfer to an organization.
-// Membership alone grants no access.
+// grantAdminToActor gives the actor admin access to a repository that they create in, or transfer to, an organization that
+// they do not own. Membership alone grants no access.
 func grantAdminToActor(ctx context.Context, tx *db.Tx, owner access.Owner, row *models.Repo) error {
 	if owner.Org == nil || owner.Org.Role() == models.OrgOwner {
 		return nil

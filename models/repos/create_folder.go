@@ -9,7 +9,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// creationLock is the key of an advisory lock. A transaction holds it from the creation of a repository's folder until it ends.
+// creationLock is the key of an advisory lock. A transaction takes it before creating a repository's folder, and holds it to its end.
 const creationLock = `hashtextextended('create repository', ?)`
 
 // unusedID returns a repository id that has no files on disk. After a crash, PostgreSQL can reissue an id whose row never committed.
@@ -61,7 +61,7 @@ func (s *Service) AbandonedFolders(ctx context.Context) (folders []string, err e
 	return folders, err
 }
 
-// eachEndedCreation calls each for every unconfirmed folder. It skips those whose transaction is still open and may yet commit.
+// eachEndedCreation runs the callback for every unconfirmed folder, unless the transaction that created it is still open.
 func (s *Service) eachEndedCreation(ctx context.Context, each func(folder *git.Repo, committed bool) error) error {
 	ids, failures := s.p.Git.Unconfirmed()
 	for _, id := range ids {

@@ -58,7 +58,7 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, confirmation str
 
 type RestoreRequest struct {
 	ID      int64  // selects the repository by id, or
-	Name    string // by "owner/name": the one that was deleted last
+	Name    string // by "owner/name"; if several had that name, the most recently deleted
 	NewName string // needed if its name was taken meanwhile
 }
 

@@ -23,7 +23,8 @@ func (s *Service) DeployKeys(ctx context.Context, repo access.Repo) ([]models.SS
 	return keys, err
 }
 
-// AddDeployKeys adds all public keys in file, or none if one is refused. Adding an orphaned key again adopts it.
+// AddDeployKeys adds all public keys in file, or none if one is refused. A key is orphaned (switched off) when the user who
+// added it loses admin access. Adding such a key again adopts it, as AdoptDeployKey does.
 func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title string, file []byte,
 	canPush bool,
 ) (added []models.SSHKey, err error) {
@@ -54,7 +55,7 @@ func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
 	if adopted {
 		return auditAdoption(ctx, c, key)
 	}
-	// Take the key over from a deleted repository, where nobody could remove it without restoring the repository first.
+	// If a deleted repository has this key, delete it there. Nobody could remove it by hand without restoring that repository.
 	_, err = c.tx.ExecContext(ctx, `DELETE FROM ssh_keys USING repos r WHERE fingerprint = ? AND r.id = repo_id
 		AND (r.deleted_at IS NOT NULL OR r.owner_id NOT IN (SELECT id FROM principals WHERE id = r.owner_id))`, key.Fingerprint)
 	if err == nil {
@@ -69,7 +70,7 @@ func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
 	return c.recordEvent(ctx, events.DeployKeyAdded, "added the deploy key %s to %s", key.Fingerprint, c.FullName())
 }
 
-// AdoptDeployKey records the actor as the key's adder, which switches an orphaned key back on. which is its id or fingerprint.
+// AdoptDeployKey records the actor as the user who added a key, given by its id or fingerprint. An orphaned key then works again.
 func (s *Service) AdoptDeployKey(ctx context.Context, repo access.Repo, which string) (*models.SSHKey, error) {
 	key := new(models.SSHKey)
 	_, err := s.changeAccess(ctx, repo, access.ManageAccessAndData, func(ctx context.Context, c *change) error {

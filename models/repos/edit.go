@@ -39,8 +39,8 @@ func (s *Service) edit(ctx context.Context, c *change, edit Edit) error {
 	if err := s.editDetails(ctx, c, edit); err != nil || c.Private {
 		return err
 	}
-	// The public must not see commits that were force-pushed out of pull requests while the repository was private. They stay on
-	// disk, where users with write access still see them. This comes last, because a rollback would not restore the refs.
+	// The repository has become public, so hide the commits that were force-pushed out of pull requests while it was private. They
+	// stay on disk, and users with write access still see them. This step comes last, because a rollback would not restore the refs.
 	return s.p.Git.Repo(c.ID).DeleteKeptRefs(ctx)
 }
 
@@ -136,8 +136,8 @@ func setVisibility(ctx context.Context, c *change, private bool) error {
 	return c.recordEvent(ctx, kind, "made %s %s", c.FullName(), c.Visibility())
 }
 
-// checkDefaultBranchChange requires admin access if any protection rule requires pull requests or checks. A new protected
-// branch may start from the default branch, so a user who chooses the default branch could bypass the rule.
+// checkDefaultBranchChange requires admin access if any protection rule requires pull requests or checks. A new protected branch
+// may start at the default branch's commits, so a user who made an unreviewed branch the default could bypass the rule.
 func checkDefaultBranchChange(ctx context.Context, q db.Querier, repo access.Repo) error {
 	if repo.May(access.ChangeSettings) {
 		return nil

@@ -13,8 +13,8 @@ import (
 	"forge/models/platform/git"
 )
 
-// Fork copies the repository's branches and tags to a new repository of another owner. name defaults to the parent's. If
-// the owner already has a fork of it under that name, Fork returns that one, and made is false.
+// Fork copies the repository's branches and tags to a new repository of another owner. name defaults to the parent's name. If the
+// new owner already has a fork of the parent under that name, Fork returns the existing fork, and made is false.
 func (s *Service) Fork(ctx context.Context, parent access.Repo, to access.Owner, name string) (fork access.Repo, made bool, err error) {
 	if err := parent.Check(access.Follow); err != nil {
 		return access.Repo{}, false, err
@@ -33,8 +33,8 @@ func (s *Service) Parent(ctx context.Context, repo access.Repo) (access.Repo, bo
 	return s.byID(ctx, repo.Actor, repo.ParentID)
 }
 
-// initFork creates a new fork's folder. Create has copied all of the parent's Git LFS rows, so this deletes those whose
-// pointers the fork did not get.
+// initFork creates a new fork's folder. Create has copied all of the parent's lfs_objects rows to the fork, so initFork deletes
+// the rows of objects whose pointer files were not copied.
 func (s *Service) initFork(ctx context.Context, tx *db.Tx, fork *models.Repo) error {
 	parent, folder := s.p.Git.Repo(fork.ParentID), s.p.Git.Repo(fork.ID)
 	if err := folder.InitFork(ctx, parent, cmp.Or(fork.DefaultBranch, "main")); err != nil {
@@ -60,12 +60,12 @@ func (s *Service) initFork(ctx context.Context, tx *db.Tx, fork *models.Repo) er
 	return err
 }
 
-// UsesLFS reports whether the repository has any Git LFS object. Callers ask before they scan it for pointers, which is slow.
+// UsesLFS reports whether the repository has any Git LFS object. If it has none, callers skip the slow scan for pointers.
 func UsesLFS(ctx context.Context, q db.Querier, repoID int64) (bool, error) {
 	return q.NewSelect().Table("lfs_objects").Where("repo_id = ?", repoID).Exists(ctx)
 }
 
-// sharePacks saves disk space by sharing the packs that the fork had to copy with the parent's previous fork, where they are identical.
+// sharePacks saves disk space by hard-linking the new fork's packs to identical packs in the parent's most recent other fork.
 func (s *Service) sharePacks(ctx context.Context, tx *db.Tx, fork *models.Repo) error {
 	var latest []int64
 	err := tx.NewSelect().Table("repos").Column("id").Where("parent_id = ? AND id <> ?", fork.ParentID, fork.ID).

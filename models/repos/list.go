@@ -14,20 +14,20 @@ import (
 	"forge/models/platform/text"
 )
 
-// maxSearch is the number of characters at which a search is cut off.
+// maxSearch is how many characters of a search query are used.
 const maxSearch = 256
 
-// Filter narrows and orders a list of repositories. The zero Filter is all that the actor can read.
+// Filter narrows and orders a list of repositories. The zero Filter matches every repository that the actor can read.
 type Filter struct {
 	OwnerID    int64
 	NotOwnerID int64
 	ParentID   int64
 	StarredBy  int64
-	WatchedBy  int64  // this user watches or ignores it
-	Mine       bool   // it belongs to the actor or to one of their organizations, or they were granted a role on it
+	WatchedBy  int64  // only repositories that this user watches or ignores
+	Mine       bool   // only repositories of the actor or their organizations, or on which the actor has a role
 	Search     string // words or "phrases" to find in the name, description or topics; also topic:, language:, org:, user:, is:mine
 	Deleted    bool   // list the deleted repositories that the actor can restore, last deleted first
-	Type       string // all, public, private, sources, forks, archived or active; several words must all hold
+	Type       string // all, public, private, sources, forks, archived or active; if several are given, all must match
 	Language   string
 	Sort       string // updated, name or stars; or full_name, created or pushed
 	Reverse    bool   // reverse the sort order

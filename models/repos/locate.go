@@ -10,7 +10,7 @@ import (
 )
 
 // SplitName reads "owner/name", a bare "name", or any clone or page URL. The
-// host is not checked, since an SSH alias can give it any name.
+// URL's host is not checked, since an SSH alias can give this server any name.
 func SplitName(typed string) (owner, name string) {
 	path := strings.TrimSpace(typed)
 	if i := strings.IndexAny(path, "?#"); i >= 0 {
@@ -79,7 +79,7 @@ func (s *Service) ResolveNewName(ctx context.Context, actor access.Actor, typed 
 	return access.Owner{User: actor.User, Actor: actor}, typed, nil
 }
 
-// SetDefault stores the repository that the actor's commands use when they name none.
+// SetDefault stores the repository that the actor's commands use when no repository is given.
 func (s *Service) SetDefault(ctx context.Context, repo access.Repo) error {
 	return s.storeDefault(ctx, repo.Actor, repo.ID)
 }
@@ -104,7 +104,7 @@ func (s *Service) Default(ctx context.Context, actor access.Actor) (access.Repo,
 	return s.byID(ctx, actor, actor.User.DefaultRepoID)
 }
 
-// byID reports false for the id 0, and for a repository that the actor cannot read.
+// byID returns the actor's handle on a repository. It reports false if id is 0, or if the actor cannot read the repository.
 func (s *Service) byID(ctx context.Context, actor access.Actor, id int64) (access.Repo, bool, error) {
 	if id == 0 {
 		return access.Repo{}, false, nil

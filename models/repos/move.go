@@ -70,7 +70,8 @@ func (s *Service) CheckPublish(ctx context.Context, repo access.Repo) error {
 	return repo.CheckPublish(ctx, s.p.DB)
 }
 
-// move saves the new owner and name, with a redirect from the old ones. If only the letter case changed, claimName deletes that again.
+// move saves the new owner and name, and adds a redirect from the old ones. If only the letter case changed, claimName deletes
+// the redirect again.
 func move(ctx context.Context, c *change, formerName string) error {
 	if err := models.CheckRepoName(c.Name); err != nil {
 		return err

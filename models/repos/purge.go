@@ -65,8 +65,8 @@ func (s *Service) RemoveFiles(ctx context.Context, job *outbox.Job) error {
 	return s.p.Blobs.DeleteAll(ctx, fmt.Sprintf("repos/%d/", job.RepoID))
 }
 
-// recordParentReaders copies the readers of private repositories that are about to be purged to their forks, whose access
-// depends on them. It skips forks with the same owner as the parent, since that owner decides who reads both.
+// recordParentReaders runs before private repositories are purged. Reading a fork requires access to its private parent, so each
+// fork stores who could read the parent. Forks with the same owner as the parent are skipped: that owner decides who reads both.
 func recordParentReaders(ctx context.Context, tx *db.Tx, purged *bun.SelectQuery) error {
 	var parents []models.Repo
 	err := tx.NewSelect().Model(&parents).Where("r.id IN (?) AND r.private", purged).
@@ -86,7 +86,8 @@ func recordParentReaders(ctx context.Context, tx *db.Tx, purged *bun.SelectQuery
 	return nil
 }
 
-// releaseForks lifts the restriction on a fork of a purged repository once doing so gives nobody new access.
+// releaseForks stops restricting a fork to the readers of its purged parent, once all users with a role on the fork are among
+// those readers. Lifting the restriction then gives nobody new access.
 func releaseForks(ctx context.Context, tx *db.Tx) error {
 	_, err := tx.NewUpdate().Model((*models.Repo)(nil)).Set("parent_purged = false, parent_readers = '{}'").
 		Where("r.parent_purged AND " + access.AllGranteesReadParent()).Exec(ctx)

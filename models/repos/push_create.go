@@ -46,8 +46,8 @@ func (s *Service) OwnerForPushCreate(ctx context.Context, actor access.Actor, ow
 	return access.Owner{}, missing
 }
 
-// CreateForPush creates a private, provisional repository, which stays hidden until RecordPush. It begins the git.Write
-// before the row commits, so the sweep never takes the repository for an abandoned one.
+// CreateForPush creates a private, provisional repository, which stays hidden until RecordPush. It begins the git.Write before
+// the row commits, so that Refs.Sweep never mistakes the repository for one that a dead push abandoned.
 func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name string) (access.Repo, *git.Write, error) {
 	var write *git.Write
 	var made *git.Repo
@@ -57,11 +57,11 @@ func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name st
 		return err
 	}})
 	if write != nil && errs.DiskFull(err) {
-		// Nothing was committed. Clean up now, because the sweep would itself need disk space.
+		// The transaction did not commit. Clean up now, because the periodic sweep would itself need disk space.
 		return access.Repo{}, nil, errors.Join(err, made.Discard(), write.End())
 	}
 	if err != nil && write != nil {
-		// The commit may have succeeded despite the error. The sweep checks, and removes the row or the folder.
+		// The transaction may have committed despite the error. The periodic sweep checks, and removes the row or the folder.
 		write.Abandon()
 		return access.Repo{}, nil, err
 	}
@@ -80,14 +80,14 @@ func (s *Service) FindProvisional(ctx context.Context, actor access.Actor, owner
 	return repo, err == nil, err
 }
 
-// SetVisibilityForPush sets the visibility of a provisional repository. It does nothing to any other.
+// SetVisibilityForPush sets the visibility of a provisional repository. It does nothing if the repository is not provisional.
 func (s *Service) SetVisibilityForPush(ctx context.Context, repo access.Repo, public bool) error {
 	_, err := s.p.DB.NewUpdate().Model(repo.Repo).WherePK().Where("provisional").Set("private = ?", !public).Exec(ctx)
 	return err
 }
 
 // RecordPush updates the repository's row after a push has moved refs, and returns the row. A provisional repository
-// becomes visible. If there is no default branch yet, branch becomes it.
+// becomes visible. If there is no default branch yet, the given branch becomes the default.
 func (s *Service) RecordPush(ctx context.Context, tx *db.Tx, repoID int64, branch string) (*models.Repo, error) {
 	var row struct {
 		models.Repo `bun:",extend"`

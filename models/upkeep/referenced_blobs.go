@@ -17,13 +17,13 @@ type ReferencedBlob struct {
 	RepoID int64
 	Size   int64  // -1 if the database does not record it
 	SHA256 string `bun:"sha256"` // in hexadecimal; empty if the database does not record it
-	Needed bool   // if false, the blob may rightly be missing, because it is being uploaded or deleted
+	Needed bool   // if false, a missing blob is not an error, because it is being uploaded or deleted
 }
 
-// WrongSize reports whether the row gives a size, and the stored blob has another.
+// WrongSize reports whether the stored blob's size differs from the size in the row, if the row has one.
 func (b ReferencedBlob) WrongSize(stored int64) bool { return b.Size >= 0 && b.Size != stored }
 
-// WrongContent reports whether the row gives a SHA-256, and the stored blob has another.
+// WrongContent reports whether the stored blob's SHA-256 differs from the checksum in the row, if the row has one.
 func (b ReferencedBlob) WrongContent(sum []byte) bool {
 	return b.SHA256 != "" && b.SHA256 != hex.EncodeToString(sum)
 }

@@ -44,8 +44,8 @@ func (s *Service) RecordChecksums(ctx context.Context) error {
 	}
 }
 
-// recordChecksum skips a file that is lost or truncated. The doctor reports those, and a checksum of the damaged file
-// would make the restored one look corrupt.
+// recordChecksum stores one attachment's checksum. It skips a lost or truncated file, which forge doctor reports: the checksum
+// of a damaged file would make an intact copy from a backup look corrupt.
 func (s *Service) recordChecksum(ctx context.Context, row *models.Attachment) error {
 	sum, size, err := s.p.Blobs.Checksum(ctx, attachments.BlobKey(row.RepoID, row.ID))
 	if err != nil || size != row.SizeBytes {
@@ -56,8 +56,8 @@ func (s *Service) recordChecksum(ctx context.Context, row *models.Attachment) er
 	return err
 }
 
-// RemoveReplacedBlobs deletes old avatars, and old copies of transferred attachments, whose deletion a backup or a crash prevented. It
-// deletes a blob only if a row shows that it was replaced. Unknown blobs stay, in case Forge is running on the wrong database.
+// RemoveReplacedBlobs deletes replaced avatars, and old copies of transferred attachments, that a backup or a crash kept from being
+// deleted earlier. A row must show that the blob was replaced. Unknown blobs stay, in case Forge is running on the wrong database.
 func (s *Service) RemoveReplacedBlobs(ctx context.Context) error {
 	named, err := ReferencedBlobs(ctx, s.p.DB)
 	if err != nil {
@@ -79,7 +79,7 @@ func (s *Service) RemoveReplacedBlobs(ctx context.Context) error {
 		return nil
 	})
 	if errors.Is(err, git.ErrRemovalsBlocked) {
-		return nil // a backup is being taken, and the next run does the rest
+		return nil // a backup is being taken, so the next run deletes the remaining blobs
 	}
 	return err
 }
@@ -93,8 +93,8 @@ func (s *Service) removeFormerAvatar(ctx context.Context, key, table, ownerID st
 	return s.p.Blobs.Delete(ctx, key)
 }
 
-// removeFormerCopy deletes a repository's copy of an attachment that now belongs only to other repositories. It takes the same
-// lock as an issue transfer, because a concurrent transfer back would make this copy the current one.
+// removeFormerCopy deletes a repository's copy of an attachment whose issue was transferred elsewhere. It takes the same lock as
+// an issue transfer, because transferring the issue back at the same time would put this copy in use again.
 func (s *Service) removeFormerCopy(ctx context.Context, repoID int64, id string) error {
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := db.LockIssues(ctx, tx, repoID); err != nil {

@@ -14,7 +14,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// maxSearch is the number of characters at which a search is cut off.
+// maxSearch is how many characters of a search query are used.
 const maxSearch = 256
 
 type Service struct{ p *platform.Platform }
@@ -50,7 +50,7 @@ func (s *Service) Search(ctx context.Context, words string, page paging.Page) (f
 	return found, int(count), err
 }
 
-// Orgs lists a user's organizations, by name. A hidden membership shows only to other members.
+// Orgs lists a user's organizations, by name. A hidden membership shows only to members of that organization.
 func (s *Service) Orgs(ctx context.Context, viewer access.Actor, userID int64) (orgs []models.Org, err error) {
 	err = s.p.DB.NewSelect().Model(&orgs).Join("JOIN org_members m ON m.org_id = o.id AND m.user_id = ?", userID).
 		Where("o.deleted_at IS NULL").Where("NOT m.hidden OR o.id IN (SELECT org_id FROM org_members WHERE user_id = ?)", viewer.ID()).

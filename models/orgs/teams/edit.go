@@ -46,7 +46,7 @@ func (s *Service) Create(ctx context.Context, org access.Org, settings Settings)
 	return team, err
 }
 
-// Result is a team after Update, with what was ended because its members lost a parent's access.
+// Result is a team after Update. Ended reports the cleanup for members who lost the access that a parent team gave them.
 type Result struct {
 	*Team
 
@@ -71,7 +71,7 @@ func (s *Service) Update(ctx context.Context, team *Team, settings Settings) (re
 	return result, err
 }
 
-// Delete removes a team and its grants. Its children stay, with their own grants only.
+// Delete removes a team and its grants. Its child teams stay, and keep only their own grants.
 func (s *Service) Delete(ctx context.Context, team *Team) (offboarding.Report, error) {
 	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		if err := team.Org.CheckManage(); err != nil {
@@ -110,7 +110,7 @@ func (s Settings) applyTo(ctx context.Context, tx *db.Tx, team *Team) (err error
 	return checkChildren(ctx, tx, team)
 }
 
-// setParent requires an owner of the organization, because a child team inherits all of its parent's grants.
+// setParent sets the team's parent. Only an organization owner may, because a child team inherits all of its parent's grants.
 func setParent(ctx context.Context, tx *db.Tx, team *Team, name string) error {
 	team.ParentID, team.Parent = 0, ""
 	if err := team.Org.CheckManage(); err != nil || strings.TrimSpace(name) == "" {

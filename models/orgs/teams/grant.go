@@ -32,7 +32,7 @@ type TeamGrant struct {
 	Role models.Role
 }
 
-// Repos lists the team's repositories that the actor can read, each with its highest role.
+// Repos lists the team's repositories that the actor can read, each with the team's highest role on it.
 func (s *Service) Repos(ctx context.Context, team *Team, page paging.Page) (paging.List[RepoGrant], error) {
 	return paging.Scan[RepoGrant](ctx, s.selectGrants(team), page)
 }
@@ -68,7 +68,7 @@ func (s *Service) OfRepo(ctx context.Context, repo access.Repo) ([]TeamGrant, er
 	return grants, err
 }
 
-// FindRepo resolves a repository as people type it. A bare name is in the team's organization.
+// FindRepo resolves a repository as people type it. A name without an owner is looked up in the team's organization.
 func (s *Service) FindRepo(ctx context.Context, team *Team, typed string) (access.Repo, error) {
 	owner, name := repos.SplitName(typed)
 	repo, err := access.ResolveRepo(ctx, s.p.DB, team.Org.Actor, cmp.Or(owner, team.Org.Slug), name)

@@ -45,7 +45,7 @@ func (s *Service) Members(ctx context.Context, team *Team, page paging.Page) (pa
 	return paging.Scan[Member](ctx, query.Order("u.login"), page)
 }
 
-// SetMember puts a member of the organization in the team, or changes their role there.
+// SetMember adds a member of the organization to the team, or changes their role in the team.
 func (s *Service) SetMember(ctx context.Context, team *Team, login string, maintainer bool) error {
 	_, err := s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		if err := team.CheckMaintain(); err != nil {

@@ -60,7 +60,7 @@ func (t *Team) checkRemove(userID int64) error {
 	return t.CheckMaintain()
 }
 
-// Resolve finds a team by its slug or its name. One that the actor may not see is not found.
+// Resolve finds a team by its slug or its name. It returns "not found" for a team that the actor may not see.
 func (s *Service) Resolve(ctx context.Context, org access.Org, name string) (*Team, error) {
 	return resolve(ctx, s.p.DB, org, name)
 }
@@ -71,7 +71,7 @@ func resolve(ctx context.Context, q db.Querier, org access.Org, name string) (*T
 	return team, db.IfMissing(err, models.NotFound("%s has no team %.60q.", org.Slug, name).On("team"))
 }
 
-// List returns the teams that the actor may see, each parent followed by its children.
+// List returns the teams that the actor may see, each parent followed by its child teams.
 func (s *Service) List(ctx context.Context, org access.Org, page paging.Page) (paging.List[Team], error) {
 	if err := org.RequireMember(); err != nil {
 		return paging.List[Team]{}, err

@@ -13,7 +13,7 @@ import (
 // Activity holds the last commit that changed a folder, and the last that changed each of its entries.
 type Activity struct {
 	Latest  *git.Commit
-	Commits int // in the whole history; counted only for the root
+	Commits int // in the whole history; counted only for the root folder
 
 	changes map[string]lastChange
 }
@@ -35,8 +35,8 @@ func activityKey(repo access.Repo, commit git.ID, path string) key {
 	return key{scopeOf(repo), "activity", commit, path}
 }
 
-// Activity finds the last commits of a folder's entries, with one process. If that takes longer than wait, it
-// returns nil and keeps searching in the background, so that a later call finds the result cached.
+// Activity finds the last commit that changed each of a folder's entries, using one git process. If the search outlasts the
+// wait argument, Activity returns nil and keeps searching in the background, so that a later call finds the result cached.
 func (s *Service) Activity(ctx context.Context, repo access.Repo, folder Node, wait time.Duration) (*Activity, error) {
 	k := activityKey(repo, folder.Revision.Commit.ID, folder.Path)
 	if activity, ok := getCached[*Activity](s, k); ok {
@@ -87,7 +87,8 @@ func (s *Service) findActivity(ctx context.Context, repo access.Repo, folder Nod
 	}
 	activity.Latest, bytes = commits[latest], bytes+len(entries)*entryBytes
 	if latest != head {
-		// Also cache under latest: a later walk of this folder passes that commit, but may never pass head.
+		// Also cache the result under the last commit that changed the folder. A later walk visits only commits that changed
+		// the folder, so it passes that commit but may never pass head.
 		s.cache.Set(activityKey(repo, latest, folder.Path), cacheEntry{activity, bytes})
 	}
 	return activity, bytes, nil

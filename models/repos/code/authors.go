@@ -52,8 +52,8 @@ func (s *Service) Authors(ctx context.Context, commits ...*git.Commit) (Authors,
 	return authors, err
 }
 
-// AuthorEmails returns the author addresses to filter commits by. who is a mail address, or a login, which stands for
-// the user's verified addresses and the no-reply addresses of their current and former names.
+// AuthorEmails returns the author addresses to filter commits by. The who argument is a mail address or a login. A login
+// expands to the user's verified addresses, and the no-reply addresses of their current and former names.
 func (s *Service) AuthorEmails(ctx context.Context, who string) ([]string, error) {
 	if strings.Contains(who, "@") {
 		return []string{who}, nil

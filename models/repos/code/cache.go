@@ -62,7 +62,7 @@ func getOrLoad[V any](ctx context.Context, s *Service, k key, load loader[V]) (v
 			return cacheEntry{value, bytes}, err
 		}))
 		if err == nil && mine {
-			// The request holds the result even if the cache evicts it. This is in addition to what load charged while reading.
+			// Charge the request for the result, which it keeps in memory even if the cache evicts it. This adds to load's own charges.
 			err = meter.Charge(ctx, result.bytes)
 		}
 		resume()
@@ -83,7 +83,7 @@ func getCached[V any](s *Service, k key) (V, bool) {
 	return value, ok
 }
 
-// DropCached frees this node's cached results for the repositories. Call it after objects have been deleted from them.
+// DropCached frees this node's cached results for the given repositories. Call it after deleting Git objects from them.
 func (s *Service) DropCached(repoIDs []int64) {
 	for k := range s.cache.Keys() {
 		if slices.Contains(repoIDs, k.scope.repo) || slices.Contains(repoIDs, k.scope.alternate) {

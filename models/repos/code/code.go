@@ -33,7 +33,7 @@ func (s *Service) git(repo access.Repo) *git.Repo {
 	return s.p.Git.Repo(repo.ID)
 }
 
-// chargeObject charges the request for the memory to parse a commit or a tree before reading it, since either can have any size.
+// chargeObject charges the request's memory budget for parsing a commit or a tree. Call it before the read: either can be any size.
 func (s *Service) chargeObject(ctx context.Context, repo access.Repo, revision string) error {
 	object, err := s.git(repo).Stat(ctx, revision)
 	if err != nil && !errors.Is(err, git.ErrNoObject) {

@@ -37,7 +37,7 @@ func (s *Service) commit(ctx context.Context, repo access.Repo, revision string)
 	return commit, err
 }
 
-// maxListedMessage is where a commit's message is truncated in a list. Resolve returns the whole message.
+// maxListedMessage is the length at which lists truncate a commit's message. Resolve returns the whole message.
 const maxListedMessage = 16 * models.KiB
 
 // commits reads commits for a list. The result has nil for an id that is not a commit.
@@ -63,7 +63,7 @@ func (s *Service) commits(ctx context.Context, repo access.Repo, ids []git.ID) (
 	return listed, nil
 }
 
-// commitsByID is commits for ids that may repeat. It also returns the result's estimated size.
+// commitsByID is like commits, but accepts repeated ids and returns a map. It also returns the result's estimated size.
 func (s *Service) commitsByID(ctx context.Context, repo access.Repo, ids []git.ID) (map[git.ID]*git.Commit, int, error) {
 	byID := map[git.ID]*git.Commit{}
 	var distinct []git.ID

@@ -41,8 +41,8 @@ func (s *Service) CommitByID(ctx context.Context, repo access.Repo, typed string
 	return s.commit(ctx, repo, string(candidates[0]))
 }
 
-// visibleObjects lists the visible objects that the id could mean. A hidden object must not even make the id
-// ambiguous, which would reveal it.
+// visibleObjects lists the objects that match a full or abbreviated id and that the actor may see. Hidden objects are dropped
+// before the check for ambiguity, because an ambiguous id would reveal that they exist.
 func (s *Service) visibleObjects(ctx context.Context, repo access.Repo, typed string) (candidates []git.ID, err error) {
 	limit := func(ctx context.Context, work func(context.Context) error) error {
 		return s.p.Admission.Costly(ctx, repo.Actor, work)

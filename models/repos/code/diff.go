@@ -12,7 +12,7 @@ import (
 
 const (
 	contextLines = 3
-	// foldLines is the most lines that a file shows in a multi-file diff before it is folded.
+	// foldLines is the most lines that a file shows in a multi-file diff before it is folded (collapsed).
 	foldLines = 800
 )
 
@@ -66,7 +66,7 @@ const (
 type DiffLine struct {
 	Kind      LineKind
 	NoNewline bool // the last line of a file that does not end in a newline
-	Old, New  int  // its number on each side, or 0 where it is missing
+	Old, New  int  // its line number in the old and the new file, or 0 in the file that lacks it
 	Text      string
 	HTML      string // Text, escaped, with its changed words in <mark>
 }
@@ -88,7 +88,7 @@ func (h Hunk) Pairs(yield func(left, right *DiffLine) bool) {
 	}
 }
 
-// leadingChange returns the removed lines that lines starts with, and the added ones that follow them.
+// leadingChange returns the run of removed lines at the start of the slice, and the run of added lines that follows it.
 func leadingChange(lines []DiffLine) (removed, added []DiffLine) {
 	middle := 0
 	for middle < len(lines) && lines[middle].Kind == Removed {
@@ -108,7 +108,7 @@ func lineAt(lines []DiffLine, i int) *DiffLine {
 	return &lines[i]
 }
 
-// Diff compares two commits, with one process. It finds renames, and folds large and generated files.
+// Diff compares two commits, using one git process. It finds renames, and folds large and generated files.
 func (s *Service) Diff(ctx context.Context, repo access.Repo, base, head git.ID) (*Diff, error) {
 	return getOrLoad(ctx, s, key{scopeOf(repo), "diff", head, string(base)}, costly(s, repo, func(ctx context.Context) (*Diff, int, error) {
 		reader := patchReader{limits: s.p.Limits, folds: true}
@@ -116,8 +116,8 @@ func (s *Service) Diff(ctx context.Context, repo access.Repo, base, head git.ID)
 	}))
 }
 
-// DiffFile returns one file of a diff, unfolded unless it alone exceeds the limit on lines. With whole, it
-// includes all unchanged lines.
+// DiffFile returns one file of a diff. The file is unfolded unless it exceeds the limit on lines by itself. If whole is true,
+// the result includes all unchanged lines.
 func (s *Service) DiffFile(ctx context.Context, repo access.Repo, diff *Diff, index int, whole bool) (*FileDiff, error) {
 	if index < 0 || index >= len(diff.Files) {
 		return nil, models.NotFound("This diff has no such file.")
@@ -133,7 +133,7 @@ func (s *Service) DiffFile(ctx context.Context, repo access.Repo, diff *Diff, in
 		if err != nil {
 			return nil, 0, err
 		}
-		// The path also matches the files of a folder that replaced this file, so find the file itself.
+		// If a folder replaced this file, the path also matches the files in that folder, so look for the exact path.
 		at := slices.IndexFunc(part.Files, func(file *FileDiff) bool { return file.Path == listed.Path })
 		if at < 0 {
 			return listed, 0, nil

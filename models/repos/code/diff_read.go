@@ -12,9 +12,9 @@ import (
 
 const (
 	maxDiffLineBytes = 4000
-	// bytesPerDiffLine converts the limit on lines into a limit on memory.
+	// bytesPerDiffLine is multiplied by the limit on lines to give a diff's limit in bytes.
 	bytesPerDiffLine = 200
-	// maxFoldedBytes limits how much of folded files is read just to count their lines.
+	// maxFoldedBytes limits the bytes read from folded files, which are read only to count their lines.
 	maxFoldedBytes = 32 * models.MiB
 	// maxDiffPathBytes limits the total size of the listed files' paths.
 	maxDiffPathBytes = 2 * models.MiB

@@ -14,7 +14,8 @@ const (
 	// A larger diff is not highlighted, because highlighting costs about a hundred times as much as git's comparison.
 	maxHighlightedLines = 1500
 	maxHighlightedFiles = 40
-	// maxAlignedWords limits the table that aligns two lines. Above it, everything between their common prefix and suffix is marked.
+	// maxAlignedWords limits the word-by-word comparison of two lines. If more words than this lie between the lines' common
+	// prefix and suffix, all of those words are marked as changed.
 	maxAlignedWords = 48
 )
 
@@ -43,7 +44,7 @@ func (s *Service) renderLines(ctx context.Context, diff *Diff, lines int) {
 	}
 }
 
-// highlightSide highlights one side of a hunk, which is all its lines except those of the kind without.
+// highlightSide highlights the old or the new side of a hunk. The without argument is the kind of line that this side lacks.
 func highlightSide(ctx context.Context, lexer markup.Lexer, hunk Hunk, without LineKind, deadline time.Time) []markup.Line {
 	if lexer.Language() == "" {
 		return nil
@@ -57,7 +58,7 @@ func highlightSide(ctx context.Context, lexer markup.Lexer, hunk Hunk, without L
 	return lexer.Lines(ctx, side.String(), time.Until(deadline))
 }
 
-// changedWords pairs removed lines with the added lines that follow, and returns for each line the ranges that differ from its partner.
+// changedWords pairs each removed line with an added line that follows. For every line, it returns the spans that differ in its pair.
 func changedWords(lines []DiffLine) [][]markup.Span {
 	marks := make([][]markup.Span, len(lines))
 	var aligner aligner
@@ -77,7 +78,7 @@ type aligner struct {
 	common [maxAlignedWords + 1][maxAlignedWords + 1]uint8
 }
 
-// differences returns what is only in a and what is only in b. Lines with little in common get no marks.
+// differences returns the spans of the words that only a has, and that only b has. Lines with little in common get no spans.
 func (t *aligner) differences(a, b string) (onlyA, onlyB []markup.Span) {
 	t.a, t.b = appendWords(t.a[:0], a), appendWords(t.b[:0], b)
 	as, bs, atA := t.a, t.b, 0

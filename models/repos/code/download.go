@@ -11,7 +11,7 @@ import (
 	"forge/models/platform/meter"
 )
 
-// smallFileBytes is the largest file that is sent from memory, without its own git process or a download slot.
+// smallFileBytes is the largest file that is sent from memory, without starting a git process or taking a download slot.
 const smallFileBytes = models.MiB
 
 // CopyFile sends a file's content to w, byte for byte.

@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// previewBytes is how much is shown of a file that is too large to highlight.
+	// previewBytes is how many bytes are shown when a file is too large to highlight.
 	previewBytes = 64 * models.KiB
 	// maxFileLines limits a page's length, since a file within the size limit can still have very many short lines.
 	maxFileLines = 30_000
@@ -106,8 +106,8 @@ func (s *Service) Highlight(ctx context.Context, repo access.Repo, node Node, fi
 	}))
 }
 
-// costlyIfLarge applies the limits for expensive reads to large files only, so that a crawler cannot use all CPUs
-// on highlighting and rendering.
+// costlyIfLarge applies the limits for expensive reads if the file is large, so that a crawler cannot use all CPUs on
+// highlighting and rendering. Small files are not limited.
 func costlyIfLarge[V any](s *Service, repo access.Repo, file *File, load loader[V]) loader[V] {
 	if len(file.Text) > previewBytes {
 		return costly(s, repo, load)
@@ -126,7 +126,7 @@ func (s *Service) RenderMarkdown(ctx context.Context, repo access.Repo, node Nod
 	}))
 }
 
-// ImageType returns the media type for a file name with the extension of an image that browsers can display, or else "".
+// ImageType returns the media type of an image that browsers can display, judging by the name's extension. Otherwise it returns "".
 func ImageType(name string) string {
 	switch extension := strings.ToLower(strings.TrimPrefix(path.Ext(name), ".")); extension {
 	case "png", "gif", "webp", "avif", "bmp":

@@ -38,7 +38,7 @@ type pathList struct {
 	truncated bool
 }
 
-// FindFiles fuzzy-matches typed against the paths of all files at a revision, ignoring case.
+// FindFiles fuzzy-matches the user's query against the paths of all files at a revision, ignoring case.
 func (s *Service) FindFiles(ctx context.Context, repo access.Repo, revision Revision, typed string) (FoundFiles, error) {
 	tree := revision.Commit.Tree
 	k := key{scopeOf(repo), "paths", tree, ""}
@@ -99,7 +99,7 @@ func matchPath(path, wanted string) (FoundFile, bool) {
 	return file, true
 }
 
-// matchSubsequence finds the characters of wanted in folded, in order but not necessarily adjacent. It returns nil if one is missing.
+// matchSubsequence finds the query's characters in a lower-cased path, in order, allowing gaps. It returns nil if one is missing.
 func matchSubsequence(folded, wanted string) (letters []markup.Span) {
 	from := 0
 	for _, letter := range wanted {

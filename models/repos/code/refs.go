@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// MaxListedRefs is how many of the newest branches, and of the newest tags, the lists cover.
+	// MaxListedRefs limits the branch list and the tag list, each to this many of the newest refs.
 	MaxListedRefs = 100_000
 	// datedRefBytes estimates a ref's size in memory, apart from its name and its note.
 	datedRefBytes = 130
@@ -138,7 +138,7 @@ func (s *Service) branchRoots(ctx context.Context, repo access.Repo) (map[string
 	})
 }
 
-// Distances says how far each branch is ahead of and behind the default branch. It is nil if there is no such branch.
+// Distances says how far each branch is ahead of and behind the default branch. It is nil if there is no default branch.
 func (s *Service) Distances(ctx context.Context, repo access.Repo, branches []Ref) ([]git.Distance, error) {
 	base, found, err := s.DefaultBranch(ctx, repo)
 	if !found || len(branches) == 0 {

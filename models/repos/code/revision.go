@@ -27,7 +27,7 @@ const (
 type Revision struct {
 	Kind RevisionKind
 	Name string // the branch, the tag or the full id
-	// Spec identifies this revision in a URL, whatever path follows it. It is Name, or the full ref name if Name is ambiguous.
+	// Spec names the revision in a URL, unambiguously even if a file path follows. It is Name, or the full ref name if Name is ambiguous.
 	Spec   string
 	Commit *git.Commit
 }
@@ -146,8 +146,8 @@ func BranchSpec(name string) string {
 	return name
 }
 
-// tagSpec returns a tag's Spec. It is the full ref name if a branch has the same first segment: the branch a/b
-// would shadow folder b of tag a.
+// tagSpec returns a tag's Spec. It is the full ref name if a branch's name starts with the same segment. Otherwise the URL
+// path "a/b" would resolve to the branch a/b, and not to the folder b in the tag a.
 func tagSpec(name string, branchRoots map[string]bool) string {
 	if isAmbiguous(firstSegment(name)) || branchRoots[firstSegment(name)] {
 		return git.TagPrefix + name

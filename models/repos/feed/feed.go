@@ -38,11 +38,11 @@ type Entry struct {
 	SeesAll bool // the viewer sees the repository's unreachable commits
 }
 
-// Recent returns up to most entries, newest first. They come from the readable repositories that the actor has a role on,
-// watches, or that belong to one of their organizations. Repositories that they ignore are left out.
+// Recent returns the newest entries first; most is the limit on their number. It covers repositories that the actor has a role on
+// or watches, and those of the actor's organizations. It leaves out any that the actor ignores or cannot read.
 func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]Entry, error) {
 	var entries []Entry
-	// The list of kinds must match that of the partial index domain_events_feed.
+	// The list of kinds must match the list in the partial index domain_events_feed.
 	err := s.p.DB.NewRaw(`WITH followed AS (
 		SELECT r.id, r.owner_id, r.name FROM repos r WHERE r.id IN (
 			(`+access.GrantedRepoIDs("?0")+`)

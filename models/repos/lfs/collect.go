@@ -8,12 +8,13 @@ import (
 )
 
 const (
-	// keepUnreferenced is how long content that no row refers to is kept, from the start of its last upload.
+	// keepUnreferenced is how long unused content is kept, counted from the start of its last upload.
 	keepUnreferenced = 24 * time.Hour
 	collectBatch     = 100
 )
 
-// CollectGarbage deletes content that no repository has: that of purged repositories, of failed uploads, and of pushes that created nothing.
+// CollectGarbage deletes LFS content that no repository uses: leftovers of purged repositories, failed uploads, and uploads
+// for a repository that the push never created.
 func (s *Service) CollectGarbage(ctx context.Context) error {
 	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM lfs_early_objects WHERE created_at < now() - ? * interval '1 second'`,
 		keepUnreferenced.Seconds())
@@ -26,7 +27,7 @@ func (s *Service) CollectGarbage(ctx context.Context) error {
 	return err
 }
 
-// collectSome deletes one batch. It deletes the files while their rows are locked, so a new upload of the same content waits for it.
+// collectSome deletes one batch. The rows stay locked while the files are deleted, so a new upload of the same content must wait.
 func (s *Service) collectSome(ctx context.Context, tx *db.Tx) (int, error) {
 	var oids []string
 	err := tx.NewRaw(`DELETE FROM lfs_contents WHERE oid = ANY (ARRAY(

@@ -41,7 +41,7 @@ func configuredServer(config string) string {
 	return address[:min(len(address), longestAddress)]
 }
 
-// isElsewhere reports whether the address is another server's, or that of another repository here which the actor can read.
+// isElsewhere reports whether the address points at another server, or at another repository on this site that the actor can read.
 func (s *Service) isElsewhere(ctx context.Context, repo access.Repo, address string) (bool, error) {
 	parsed, err := url.Parse(address)
 	if err != nil || !strings.EqualFold(parsed.Host, s.p.Site.Web.Host) && !strings.EqualFold(parsed.Host, s.p.Site.SSH.Host) {

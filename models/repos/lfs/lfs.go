@@ -1,8 +1,10 @@
-// Package lfs stores Git LFS objects. Content is stored once, under its hash. A repository has an object only if it has a row in
-// lfs_objects, which comes from uploading the whole content, or from its parent or a fork. Knowing a hash grants no access.
+// Package lfs stores Git LFS objects. Content is stored once, under its hash, but knowing a hash grants no access. A repository has
+// an object only if lfs_objects has a row for the pair. The row is added when the whole content is uploaded, or is copied
+// from the repository's parent or from one of its forks.
 //
-// An object is "hidden" from readers while only unreachable commits point at it. If a pull request then mentions its hash, the object is
-// "withheld": it counts as missing until it is uploaded again, but users with write access can still download it.
+// An object is "hidden" from users without write access while only unreachable commits point at it. If a pull request then
+// mentions its hash, the object is "withheld": it counts as missing until it is uploaded again, but users with write access can
+// still download it.
 package lfs
 
 import (

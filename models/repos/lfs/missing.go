@@ -18,18 +18,19 @@ const maxMissing = 100_000
 
 // MissingContent describes Git LFS content that incoming commits point at, and that the repository does not have.
 type MissingContent struct {
-	Path     string   // of one such file
-	Pointers []git.ID // the blobs that point at missing content, with that file's first
+	Path     string   // the path of one file whose content is missing
+	Pointers []git.ID // the pointer blobs whose content is missing; the first is the blob at Path
 }
 
-// FindMissing returns the missing content if git-lfs would fail to check out a file of the incoming commits, and otherwise nil. base lists
-// commits that the repository's branches or tags reach. With it, most pushes are checked without running git.
+// FindMissing returns the missing content if git-lfs would fail to check out a file of the incoming commits, and otherwise nil.
+// base lists commits already reachable from branches or tags, which lets most pushes be checked without running git.
 func (s *Service) FindMissing(ctx context.Context, repo access.Repo, incoming git.Incoming, base []git.ID) (*MissingContent, error) {
 	isPointer := func(content string) bool {
 		_, ok := ParsePointer(content)
 		return ok
 	}
-	// MayAddBlob misses pointers that are already on disk. For a reader, those may point at hidden content, so it is not used then.
+	// MayAddBlob is a fast path that overlooks pointers that are already on disk. Those may point at content that is hidden from
+	// users without write access, so the fast path is skipped for such users.
 	if len(incoming.Tips) == 0 || reachability.SeesAll(repo) && !incoming.MayAddBlob(base, maxPointerBytes, isPointer) {
 		return nil, nil
 	}
@@ -98,7 +99,7 @@ func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, 
 	return lacking, err
 }
 
-// firstTracked returns an incoming file that is one of the pointers and that .gitattributes puts under Git LFS, or nil.
+// firstTracked returns the first incoming file whose blob is in pointers and whose path .gitattributes tracks with Git LFS, or nil.
 // An untracked file that looks like a pointer, such as an example in a manual, needs no content.
 func firstTracked(ctx context.Context, incoming git.Incoming, pointers map[git.ID]bool) (tracked *git.IncomingFile, err error) {
 	const batchSize = 1000
@@ -123,7 +124,8 @@ func firstTracked(ctx context.Context, incoming git.Incoming, pointers map[git.I
 	return trackedAmong(ctx, incoming, batch)
 }
 
-// trackedAmong returns the first of one commit's files that is under Git LFS. It also checks the tip, since .gitattributes may come later.
+// trackedAmong returns the first of one commit's files that Git LFS tracks. It reads .gitattributes at that commit and at the
+// pushed tip, since a later commit may be the one that starts tracking the file.
 func trackedAmong(ctx context.Context, incoming git.Incoming, files []git.IncomingFile) (*git.IncomingFile, error) {
 	paths := collect.Map(files, func(file git.IncomingFile) string { return file.Path })
 	for _, commit := range []git.ID{files[0].Commit, files[0].Tip} {

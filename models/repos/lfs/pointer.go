@@ -31,7 +31,7 @@ func ParsePointer(blob string) (object Object, ok bool) {
 
 const minPointerBytes = 120
 
-// EachReferenced calls each with all objects that any file in the repository's history points at, in batches of a hundred.
+// EachReferenced passes every LFS object that the repository's history points at to the callback, in batches of a hundred.
 func (s *Service) EachReferenced(ctx context.Context, repo access.Repo, each func([]Object) error) error {
 	const batch = 100 // the most that Git LFS servers accept in one batch request
 	var objects []Object

@@ -46,15 +46,15 @@ func (s *Service) PutBeforeCreate(ctx context.Context, owner access.Owner, name 
 		ON CONFLICT (uploader_id, owner_id, name, oid) DO UPDATE SET created_at = now()`, owner.Actor.ID(), owner.ID(), name)
 }
 
-// store writes the content, and then runs insert with the hash, the size and args. It writes even if the content is
-// stored already, so that timing does not reveal whether another repository has it.
+// store writes the content, and then runs the SQL in insert with the hash, the size and args as parameters. It writes even if
+// the content is stored already, so that timing does not reveal whether another repository has it.
 func (s *Service) store(ctx context.Context, object Object, content io.Reader, insert string, args ...any) error {
 	if err := s.CheckUpload(object); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(ctx, longestUpload)
 	defer cancel()
-	// This waits for a CollectGarbage that is deleting the content, and the new timestamp protects it from the next one.
+	// This statement waits if CollectGarbage is deleting the content. The new timestamp then protects the content from later runs.
 	_, err := s.p.DB.ExecContext(ctx, `INSERT INTO lfs_contents (oid) VALUES (?)
 		ON CONFLICT (oid) DO UPDATE SET upload_began_at = now()`, object.OID)
 	if err != nil {
@@ -90,7 +90,7 @@ func (v *verifier) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// PutImported is like Put, for an import, which may also fill an archived repository.
+// PutImported is like Put, for an import. Unlike Put, it works in an archived repository.
 func (s *Service) PutImported(ctx context.Context, repo access.Repo, object Object, content io.Reader) error {
 	if err := repo.Check(access.ManageAccessAndData); err != nil {
 		return err

@@ -12,8 +12,8 @@ import (
 	"forge/models/repos/reachability"
 )
 
-// Visible is like Readable, but leaves out objects that are hidden from the actor. An object that no commit here points
-// at is visible, because another repository's .lfsconfig may use this one as its store.
+// Visible is like Readable, but leaves out objects that are hidden from the actor. An object that no commit in this repository
+// points at is visible, because another repository's .lfsconfig may name this repository as its LFS store.
 func (s *Service) Visible(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
 	held, err := s.Readable(ctx, repo, objects...)
 	if err != nil || reachability.SeesAll(repo) {
@@ -30,9 +30,10 @@ func (s *Service) walkLimit(repo access.Repo) git.WalkLimit {
 	}
 }
 
-// hidden returns the hashes of the objects in held that only unreachable commits point at.
+// hidden returns the hashes of the given objects that only unreachable commits point at.
 func (s *Service) hidden(ctx context.Context, repoID int64, held []Object, limit git.WalkLimit) ([]string, error) {
-	// Nearly all pointers have the canonical form, so their blob ids can be computed. Only if one is unreachable is a full scan needed.
+	// Nearly all pointers have the canonical form, so compute their blob ids. The slow scan for pointers in other forms is needed
+	// only if a canonical pointer is unreachable.
 	usual := map[git.ID]Object{}
 	for _, object := range held {
 		usual[git.BlobID(fmt.Sprintf("version https://git-lfs.github.com/spec/v1\noid sha256:%s\nsize %d\n", object.OID, object.Size))] = object

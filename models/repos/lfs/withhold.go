@@ -32,8 +32,9 @@ func (n mentionedHashes) add(blob string) {
 	}
 }
 
-// WithholdHidden withholds the hidden objects that incoming commits mention. For commits from a user without write access, it must run
-// before any ref reaches them. Otherwise anyone who knows a hash could expose hidden content by proposing a pointer.
+// WithholdHidden marks hidden objects as withheld (see the package comment) if incoming commits mention their hashes. For commits
+// from a user without write access, it must run before any ref points at the commits. Otherwise anyone who knows a hash could
+// expose hidden content by opening a pull request that adds a pointer to it.
 func (s *Service) WithholdHidden(ctx context.Context, repo access.Repo, incoming git.Incoming) error {
 	const batchSize = 5000
 	usesLFS, err := repos.UsesLFS(ctx, s.p.DB, repo.ID)
@@ -76,8 +77,8 @@ func (s *Service) withholdHidden(ctx context.Context, repoID, forkID int64, name
 	return err
 }
 
-// CopyFromFork copies from a fork the objects that commits fetched from that fork point at. It must run before any ref reaches those
-// commits, because it also withholds the hidden objects that they mention and that the fork does not have.
+// CopyFromFork gives the repository the fork's LFS objects that the commits point at. The commits were fetched from that fork.
+// It also withholds any hidden object that the commits mention and the fork lacks, so it must run before a ref reaches them.
 func (s *Service) CopyFromFork(ctx context.Context, repoID, forkID int64, commits git.Range) error {
 	differ, err := s.p.DB.NewSelect().Table("lfs_objects").Column("oid").
 		Where("repo_id IN (?, ?) AND NOT withheld", repoID, forkID).Group("oid").Having("count(*) = 1").Exists(ctx)

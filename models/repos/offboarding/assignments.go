@@ -102,7 +102,8 @@ func (c *cleanup) summarize(d linkTable, links []link) {
 	}
 }
 
-// recordEvents signals open pages and records events for webhooks. Without an actor, the removed user counts as one, as on the timeline.
+// recordEvents signals open pages and records events for webhooks. If the cleanup has no actor, each event names the removed
+// user as its actor, as the timeline entry does.
 func (c *cleanup) recordEvents(ctx context.Context, d linkTable, links []link) error {
 	c.p.Live.Signal(c.tx, collect.Map(links, func(l link) live.Topic { return live.IssueTopic(l.IssueID) })...)
 	return c.p.Outbox.Record(ctx, c.tx, collect.Map(links, func(l link) outbox.Event {

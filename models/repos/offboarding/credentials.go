@@ -14,7 +14,7 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// orphan is a deploy key or a webhook that was switched off.
+// orphan is a deploy key or a webhook that was switched off because the user who added it lost admin access.
 type orphan struct {
 	repoOrOrg
 
@@ -26,7 +26,7 @@ type orphan struct {
 // repoOrOrg is a repository, or an organization if RepoID is 0.
 type repoOrOrg struct {
 	RepoID int64
-	OrgID  int64 // 0 for a user's own repository
+	OrgID  int64 // 0 if a user owns the repository
 	Name   string
 }
 
@@ -74,7 +74,8 @@ func (c *cleanup) switchOffKeys(ctx context.Context) (keys []orphan, err error) 
 	return keys, err
 }
 
-// switchOffWebhooks also marks their pending deliveries as failed. FOR UPDATE waits for any job that is queueing a delivery.
+// switchOffWebhooks switches off orphaned webhooks, and marks their pending deliveries as failed. FOR UPDATE waits for any job
+// that is queueing a delivery.
 func (c *cleanup) switchOffWebhooks(ctx context.Context) (hooks []orphan, err error) {
 	err = c.tx.NewRaw(`WITH orphaned AS (
 		UPDATE webhooks SET orphaned_at = now(), active = false, updated_at = now() WHERE id IN (
@@ -102,7 +103,8 @@ func (c *cleanup) record(ctx context.Context, o orphan, action outbox.Kind, noun
 	return audit.Record(ctx, c.tx, c.actor, o.OrgID, action, "switched off %s", what)
 }
 
-// notifyAdmins records one event for each repository or organization. It has no actor, so the acting administrator is notified too.
+// notifyAdmins records one event for each repository or organization. The events have no actor, so that the administrator who
+// made the change is notified too.
 func (c *cleanup) notifyAdmins(ctx context.Context, counts map[repoOrOrg]events.Orphans) error {
 	type payload struct {
 		events.Orphans

@@ -38,7 +38,7 @@ type change struct {
 type cleanup struct {
 	p     *platform.Platform
 	tx    *db.Tx
-	actor access.Actor // anonymous for Sweep and for the forge admin command
+	actor access.Actor // the zero Actor for Sweep and for the forge admin command
 
 	principalIDs []int64
 	repoIDs      []int64
@@ -140,7 +140,8 @@ type endedItem struct {
 	sentence  string
 }
 
-// dropUnreadable removes from the report what other users had in repositories that the actor cannot read, such as private forks.
+// dropUnreadable removes report items about repositories that the actor cannot read, such as private forks. Items about the
+// actor's own keys, webhooks, assignments and review requests stay.
 func (c *cleanup) dropUnreadable(ctx context.Context) error {
 	if len(c.ended) == 0 {
 		return nil

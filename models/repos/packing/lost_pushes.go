@@ -13,17 +13,17 @@ import (
 	"forge/models/platform/git"
 )
 
-// A push writes each ref to its own loose file. If that file is lost, the ref disappears or reverts to its packed
-// value, and only the push's row reveals it. So before deleting anything, pruning compares the rows with the refs,
+// A push writes each ref to its own loose file. If that file is lost, the ref disappears or reverts to its packed value, and
+// only the push's row in the database reveals the loss. So before deleting anything, pruning compares those rows with the refs,
 // packs the refs, and marks the rows as checked.
 
-// LostPushes returns each value that a push gave a branch or tag, and that the ref has since lost without another push moving it.
+// LostPushes returns the branch and tag values that a push set and that have since disappeared, with no later push to explain it.
 func LostPushes(ctx context.Context, db bun.IDB, store *git.Store, repoID int64) ([]git.Ref, error) {
 	lost, _, err := findLostPushes(ctx, db, store.Repo(repoID), repoID)
 	return lost, err
 }
 
-// findLostPushes is LostPushes that also returns the ids of the pushes that it compared.
+// findLostPushes is like LostPushes, but also returns the ids of the pushes that it compared.
 func findLostPushes(ctx context.Context, db bun.IDB, folder *git.Repo, repoID int64) (lost []git.Ref, pushIDs []int64, err error) {
 	before, err := readPushLog(ctx, db, repoID)
 	if err != nil {
@@ -64,7 +64,8 @@ func refsBehind(ctx context.Context, folder *git.Repo, log pushLog) (behind []pu
 	return behind, ctx.Err()
 }
 
-// isAhead reports whether the ref is a branch that contains commit, as can happen in a backup that was taken during a sync.
+// isAhead reports whether the ref is a branch whose history contains the commit. A branch can be ahead of its last recorded
+// push in a backup that was taken while an import was syncing the repository.
 func isAhead(ctx context.Context, folder *git.Repo, ref git.Ref, commit git.ID) bool {
 	if !strings.HasPrefix(ref.Name, git.BranchPrefix) {
 		return false
@@ -73,8 +74,8 @@ func isAhead(ctx context.Context, folder *git.Repo, ref git.Ref, commit git.ID) 
 	return contained
 }
 
-// unreachableButStored returns the values that exist on disk but that no visible ref reaches. Missing ones are
-// skipped, since they cannot be recovered.
+// unreachableButStored returns the pushed values whose objects are on disk, but are not reachable from any visible ref. It skips
+// objects that are missing from disk, since they cannot be recovered.
 func unreachableButStored(ctx context.Context, folder *git.Repo, values map[git.ID]pushedValue) (found []pushedValue, err error) {
 	ids := slices.Collect(maps.Keys(values))
 	reached, err := folder.FilterReachable(ctx, ids, git.NoWalkLimit)
@@ -107,8 +108,8 @@ func (s *Service) checkAndPackRefs(ctx context.Context, repoID int64) ([]git.ID,
 	return nil, err
 }
 
-// RecordMoves must be called before moving branches or tags without a push, or the move would look like a lost
-// push. It records only the updates of refs that an unchecked push has set.
+// RecordMoves must be called before moving branches or tags without a push, or the move would look like a lost push. It records
+// an update only if the ref was last set by a push that pruning has not checked yet.
 func RecordMoves(ctx context.Context, db bun.IDB, repoID int64, updates []git.Update) error {
 	log, err := readPushLog(ctx, db, repoID)
 	updates = slices.DeleteFunc(slices.Clone(updates), func(update git.Update) bool { return log.current[update.Ref].ID == "" })

@@ -20,7 +20,7 @@ var errAnotherRepack = errors.New("this node is repacking another repository")
 // Service schedules and runs the repack and prune jobs.
 type Service struct {
 	p *platform.Platform
-	// working allows one repack or prune at a time per node, which leaves the queue's other workers free for jobs that users wait for.
+	// working allows one repack or prune at a time per node, so that the queue's other workers stay free for jobs that users wait for.
 	working sync.Mutex
 }
 
@@ -31,7 +31,7 @@ func (s *Service) Schedule(ctx context.Context, tx *db.Tx, event *outbox.Event) 
 	if !s.p.Git.Repo(event.RepoID).NeedsRepack() {
 		return nil
 	}
-	// Skip it if a repack is pending. One that is already running may miss this push, but the next push schedules another.
+	// Queue nothing if a repack is pending. If that repack is already running it may miss this push, but the next push queues another.
 	waiting, err := tx.NewSelect().Model((*outbox.Event)(nil)).
 		Where("state = 'pending' AND queue = ? AND kind = ? AND repo_id = ?", outbox.Slow, events.RepackRepo, event.RepoID).Exists(ctx)
 	if err != nil || waiting {
@@ -65,7 +65,7 @@ func (s *Service) Repack(ctx context.Context, job *outbox.Job) error {
 	})
 }
 
-// postpone postpones a job by a random delay that grows with its age, which spreads out the many repacks of an import.
+// postpone retries a job after a random delay that grows with the job's age. This spreads out the many repacks of an import.
 func postpone(event *outbox.Event, cause error) error {
 	spread := min(max(time.Since(event.CreatedAt), time.Second), time.Minute)
 	return &outbox.RetryLater{Wait: rand.N(spread), Cause: cause, Routine: true}

@@ -30,8 +30,8 @@ type pruneRun struct {
 	lfsRemoved  []string // the hashes of the LFS objects removed from the repository
 }
 
-// Prune deletes the objects that have been unreachable for KeepUnreachableFor or were purged, and the LFS objects that only
-// they point at. Commits that a pull request refers to are kept. During a backup it fails with git.ErrRemovalsBlocked.
+// Prune deletes Git objects that were purged or have been unreachable for KeepUnreachableFor, and LFS objects that are left with
+// no pointer. Commits that a pull request refers to are kept. During a backup it fails with git.ErrRemovalsBlocked.
 func (s *Service) Prune(ctx context.Context, repoID int64, why events.Prune) error {
 	run := &pruneRun{folder: s.p.Git.Repo(repoID)}
 	err := s.p.DB.NewRaw(`SELECT r.id AS repo_id, default_branch, r.created_at, drop_inherited IS TRUE AS drop_inherited,
@@ -82,8 +82,8 @@ func (s *Service) prepare(ctx context.Context, run *pruneRun) (err error) {
 	return err
 }
 
-// remove deletes the unreachable objects. It deletes their LFS rows just before, while writes are blocked and no
-// push can revive a pointer.
+// remove deletes the unreachable objects. Just before that, it deletes the rows of LFS objects that lose their last pointer.
+// Writes are blocked by then, so no push can make such a pointer reachable again.
 func (s *Service) remove(ctx context.Context, run *pruneRun) error {
 	end, err := s.p.Git.BeginRemoval()
 	if err != nil {
@@ -122,7 +122,7 @@ func (s *Service) recordPrune(ctx context.Context, run *pruneRun, expired []git.
 			return err
 		}
 		if why.AfterPurge {
-			// Backdate the upload, because LFS content that no repository uses is otherwise kept for a day after it.
+			// Backdate the upload, because LFS content that no repository uses is otherwise kept for a day after its upload.
 			_, err := tx.ExecContext(ctx, `UPDATE lfs_contents SET upload_began_at = ? WHERE oid = ANY (?)`,
 				time.Unix(0, 0), pgdialect.Array(run.lfsRemoved))
 			if err != nil {

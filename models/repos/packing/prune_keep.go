@@ -21,7 +21,8 @@ const pullRequestCommits = `
 		UNION ALL SELECT details->>'before' FROM issue_events WHERE issue_id = pr.issue_id
 	) named (id) WHERE base_repo_id = ?0 AND id <> ''`
 
-// keepNeeded reduces run.unreachable to the objects that may be deleted. It returns the roots whose retention period has ended.
+// keepNeeded reduces run.unreachable to the objects that may be deleted. It returns the roots (see git.Unreachable.Roots) whose
+// retention period has ended.
 func (s *Service) keepNeeded(ctx context.Context, run *pruneRun, why events.Prune) (expired []git.ID, err error) {
 	var needed []git.ID
 	if err := s.p.DB.NewRaw(pullRequestCommits, run.RepoID).Scan(ctx, &needed); err != nil {
@@ -43,13 +44,14 @@ func (s *Service) keepNeeded(ctx context.Context, run *pruneRun, why events.Prun
 		}
 		dueNow = slices.Concat(inherited, strays)
 	} else if why.AfterPurge {
-		dueNow = strays // a trial merge's files may hold the purged text
+		dueNow = strays // blobs left by a pull request's test merge may contain the purged text
 	}
 	young, expired, err := s.trackUnreachable(ctx, run.RepoID, roots, dueNow)
 	if err != nil {
 		return nil, err
 	}
-	// Recent pushes protect a fork's own commits, and a commit that was restored and force-pushed away again between two prunes.
+	// Keep the tips of recent pushes. That protects a fork's own commits from being dropped as inherited. It also protects a commit
+	// that was restored and then force-pushed away again between two prunes, whose retention period must start again.
 	pushed, err := s.recentTips(ctx, run)
 	if err != nil {
 		return nil, err
@@ -60,7 +62,8 @@ func (s *Service) keepNeeded(ctx context.Context, run *pruneRun, why events.Prun
 	return slices.DeleteFunc(expired, func(id git.ID) bool { return !run.unreachable.Has(id) }), nil
 }
 
-// olderThanRepo returns the commits that a fork could have inherited. Newer ones are its own, and get the full retention period.
+// olderThanRepo returns the commits that predate the repository, which a fork could have inherited from its parent. Newer commits
+// are the fork's own, and get the full retention period.
 func (run *pruneRun) olderThanRepo(ctx context.Context, ids []git.ID) (older []git.ID, err error) {
 	for batch := range slices.Chunk(ids, 500) {
 		commits, err := run.folder.ListedCommitsAt(ctx, git.Revisions(batch)...)
@@ -76,7 +79,7 @@ func (run *pruneRun) olderThanRepo(ctx context.Context, ids []git.ID) (older []g
 	return older, nil
 }
 
-// trackUnreachable syncs unreachable_objects with roots, and splits the roots by whether their retention period has ended.
+// trackUnreachable makes unreachable_objects list exactly these roots, and splits them by whether their retention period has ended.
 func (s *Service) trackUnreachable(ctx context.Context, repoID int64, roots, dueNow []git.ID) (young, expired []git.ID, err error) {
 	var rows []struct {
 		ObjectID git.ID

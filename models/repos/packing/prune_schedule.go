@@ -18,15 +18,16 @@ const KeepUnreachableFor = 30 * 24 * time.Hour
 // prunesPerRound spreads the first pruning of a large installation over hours.
 const prunesPerRound = 50
 
-// dueForPruning selects the repositories to prune, each at most once a day. One is due after a push, when an unreachable object
-// has expired, and otherwise every 30 days, since a rejected push or a trial merge leaves objects behind without moving a ref.
+// dueForPruning selects the repositories to prune, each at most once a day. A repository is due if it was pushed to, or if an
+// unreachable object's retention period has ended. It is also due every 30 days, since a rejected push or a pull request's
+// test merge leaves objects behind without moving a ref.
 const dueForPruning = `
 	SELECT r.id FROM repos r LEFT JOIN repo_pruning p ON p.repo_id = r.id, coalesce(p.scheduled_at, r.created_at) AS last
 	WHERE NOT r.provisional AND last < now() - interval '1 day' AND (r.pushed_at > last OR last < ?0 OR p.repo_id IS NULL
 		OR EXISTS (SELECT FROM unreachable_objects WHERE repo_id = r.id AND found_at < ?0))
 	ORDER BY last LIMIT ?1`
 
-// SchedulePrunes records a job for some of the repositories that are due.
+// SchedulePrunes queues a prune job for up to prunesPerRound of the repositories that are due.
 func (s *Service) SchedulePrunes(ctx context.Context) error {
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		var ids []int64

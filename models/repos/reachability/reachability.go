@@ -14,7 +14,7 @@ import (
 // MinRole is the lowest role that sees unreachable objects.
 const MinRole = models.RoleWrite
 
-// SeesAll reports whether the actor sees unreachable objects. This is only reading, so the scope of a token does not matter.
+// SeesAll reports whether the actor sees unreachable objects. It ignores a token's scope, since seeing them is only a read.
 func SeesAll(repo access.Repo) bool { return repo.Role().AtLeast(MinRole) }
 
 // Hidden returns the ids that the actor must not see.
@@ -36,7 +36,7 @@ func Unreachable(ctx context.Context, folder *git.Repo, ids []git.ID, limit git.
 	return unreached, nil
 }
 
-// SetOf returns the ids as a set, which is Hidden's result when all of them are hidden.
+// SetOf returns the ids as a set. Callers can use it in place of Hidden's result to hide every id.
 func SetOf(ids []git.ID) map[git.ID]bool {
 	all := make(map[git.ID]bool, len(ids))
 	for _, id := range ids {

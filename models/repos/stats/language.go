@@ -13,7 +13,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// Some extensions, such as .h, belong to several languages. The start of the first few such files decides for all of them.
+// Some extensions, such as .h, belong to several languages. The first bytes of a few such files decide the language of them all.
 const (
 	maxSamples  = 10
 	sampleBytes = 8192
@@ -31,7 +31,7 @@ type fileGroup struct {
 	votes   map[string]int // by language
 }
 
-// languageCounter holds the groups, keyed by their candidate languages. enry's tables bound their number.
+// languageCounter holds the groups, keyed by their candidate languages. enry's fixed tables limit the number of groups.
 type languageCounter map[string]*fileGroup
 
 func (c languageCounter) add(ctx context.Context, repo *git.Repo, file git.File) error {
@@ -78,7 +78,7 @@ func (c languageCounter) ranked() []Language {
 	return languages
 }
 
-// isCode is false for data and prose, which would outweigh the code. enry takes SQL for data.
+// isCode is false for data and prose, which would outweigh code. SQL counts as code, although enry classifies it as data.
 func isCode(language string) bool {
 	kind := enry.GetLanguageType(language)
 	return kind == enry.Programming || kind == enry.Markup || language == "SQL"
@@ -91,11 +91,11 @@ func isExcluded(file string) bool {
 	return generated || strings.Contains("/"+file, "/.") || enry.IsVendor(file) || enry.IsDocumentation(file) || enry.IsGenerated(file, nil)
 }
 
-// Shares lists at most maxNamed languages, each with at least minPercent. It sums up the rest as OtherLanguages.
+// Shares lists at most maxNamed languages, each with at least minPercent. The other languages are summed as OtherLanguages.
 const (
 	maxNamed        = 6
 	minPercent      = 0.5
-	minOtherPercent = 0.05 // a smaller rest would be shown as 0.0%
+	minOtherPercent = 0.05 // a smaller share for OtherLanguages would be shown as 0.0%
 )
 
 const OtherLanguages = "Other"
@@ -105,7 +105,7 @@ type Share struct {
 	Percent float64
 }
 
-// Shares turns what Languages returns into a short list that adds up to 100.
+// Shares turns what Languages returns into a short list of percentages that add up to 100.
 func Shares(languages []Language) (shares []Share) {
 	var total, other int64
 	for _, language := range languages {

@@ -12,7 +12,7 @@ import (
 )
 
 // Recent returns the owner's most recently updated repositories with their Activity. The query is prepared, because the organization
-// overview is a hot page. The limit is part of its text: as a parameter, it would make PostgreSQL plan each call.
+// overview is requested often. The LIMIT is written into the SQL, because as a parameter it would make PostgreSQL replan each call.
 func (s *Service) Recent(ctx context.Context, owner access.Owner, size int) (paging.List[models.Repo], map[int64]Activity, error) {
 	type measuredRepo struct {
 		models.Repo `bun:",extend"`

@@ -44,7 +44,7 @@ func (s *Service) Languages(ctx context.Context, repo access.Repo) ([]Language, 
 	return stats.Languages, ignoreMissing(err)
 }
 
-// Activity returns the activity of the listed repositories, by id. Those that have not been measured yet are missing.
+// Activity returns the activity of the listed repositories, by id. It omits repositories that have not been measured yet.
 func (s *Service) Activity(ctx context.Context, listed []models.Repo) (map[int64]Activity, error) {
 	ids := collect.Map(listed, func(repo models.Repo) int64 { return repo.ID })
 	var rows []row
@@ -57,7 +57,7 @@ func (s *Service) Activity(ctx context.Context, listed []models.Repo) (map[int64
 	return activity, err
 }
 
-// activity shifts the stored counts by the weeks that have passed since the measurement. Those had no push, so they count zero.
+// activity shifts the stored counts by the weeks since the measurement. Those weeks had no push, so their counts are zero.
 func (r *row) activity(now time.Time) (activity Activity) {
 	passed := max(week(now)-week(r.MeasuredAt), 0)
 	copy(activity[:], r.WeeklyCommits[min(passed, len(r.WeeklyCommits)):])
