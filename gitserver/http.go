@@ -59,7 +59,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case err != nil:
 		s.refuse(w, r, err)
 	case mode == git.Advertise && command == uploadPack && t.repo.Moved:
-		// A redirect is the only way to tell a fetch of the new name. Git follows it and prints the new address.
+		// A redirect is the only way to tell a fetching client the repository's new name. Git follows it and prints the new address.
 		http.Redirect(w, r, t.repo.Path()+".git/info/refs?service="+command, http.StatusMovedPermanently)
 	case mode == git.Request && r.Header.Get("Content-Type") != "application/x-"+command+"-request":
 		// This prevents cross-site requests: an HTML form cannot send this content type with the browser's saved credentials.

@@ -19,13 +19,13 @@ const drainTimeout = time.Minute
 // Proxies such as nginx stop forwarding a request once its response has started.
 const maxBuffered = 64 * models.KiB
 
-// httpStreams lets git's goroutines read a request body and write its response. It cuts them off before the handler returns, as
-// net/http requires. The handler must end with drain or interrupt, because in full duplex an unread body breaks the connection.
+// httpStreams lets git's goroutines read a request body and write its response. It blocks further use before the handler returns,
+// as net/http requires. The handler must end with drain or interrupt, because in full duplex an unread body breaks the connection.
 type httpStreams struct {
 	w        http.ResponseWriter
 	r        *http.Request
 	control  *http.ResponseController
-	preamble string // is sent before git's first byte
+	preamble string // sent before git's first byte
 
 	reading, writing sync.Mutex
 	stopped          atomic.Bool
@@ -125,7 +125,7 @@ func (s *httpStreams) drain() { s.readUntil(time.Now().Add(drainTimeout)) }
 func (s *httpStreams) interrupt() { s.readUntil(time.Now()) }
 
 func (s *httpStreams) readUntil(deadline time.Time) {
-	// Once the body has been read, a deadline would apply to the connection's next request.
+	// Set no deadline once the body has been read: it would apply to the connection's next request.
 	if s.bodyPending() {
 		_ = s.control.SetReadDeadline(deadline)
 	}

@@ -70,7 +70,7 @@ func (s *Server) serveLFS(w http.ResponseWriter, r *http.Request, path, route st
 	}
 }
 
-// authorizeLFS authorizes and admits an LFS request. If the credential is a ticket, it also returns when that expires.
+// authorizeLFS authorizes an LFS request and applies admission control. If the credential is a ticket, it returns its expiry time.
 func (s *Server) authorizeLFS(r *http.Request, operation, path string) (t target, expires time.Time, err error) {
 	command, err := lfsCommand(operation)
 	if err != nil {
@@ -87,8 +87,8 @@ func (s *Server) authorizeLFS(r *http.Request, operation, path string) (t target
 	return t, expires, admission.Admit(r.Context(), t.actor())
 }
 
-// authorizeObjects is authorize for LFS. It also finds a repository that the actor's own push is still
-// creating: over SSH that push starts before git-lfs uploads, while over HTTP it starts afterwards.
+// authorizeObjects is authorize for LFS. It also finds a repository that the actor's own push is still creating,
+// because over SSH the push starts before git-lfs uploads its objects. (Over HTTP the upload comes first.)
 func (s *Server) authorizeObjects(ctx context.Context, actor access.Actor, command, path string) (target, error) {
 	t, refusal := s.authorize(ctx, actor, command, path)
 	if refusal == nil && command == receivePack && t.exists() {

@@ -65,7 +65,7 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 	if err := admission.AcquireWorkSlot(r.Context()); err != nil {
 		return err
 	}
-	// Count the response against the memory limit. It repeats the credential for each object, and encoding copies it.
+	// Count the response against the memory limit. It repeats the credential for each object, and JSON encoding doubles the memory.
 	if err := meter.Charge(r.Context(), 2*len(request.Objects)*(objectBytes+len(r.Header.Get("Authorization")))); err != nil {
 		return err
 	}
@@ -113,7 +113,7 @@ const (
 )
 
 // receiveBatch reads a batch request. That happens before authorization, because the body names the operation.
-// An unusually large request must therefore pass admission first, as its token's user or else as anonymous.
+// An unusually large request must therefore pass admission control first, counted against its token's user or as anonymous.
 func (s *Server) receiveBatch(w http.ResponseWriter, r *http.Request) (request batchRequest, err error) {
 	if 0 <= r.ContentLength && r.ContentLength <= usualBatchBytes {
 		return s.readBatch(w, r)

@@ -18,7 +18,7 @@ const (
 	ticketLifetime  = 30 * time.Minute
 )
 
-// ticket is a signed credential that lets a client that authenticated over SSH use the LFS routes of one repository.
+// ticket is a signed credential for the LFS routes of one repository. A client gets it by authenticating over SSH.
 // It grants no access itself: each request checks the SSH key's access again.
 type ticket struct {
 	Fingerprint string    `json:"key"`

@@ -14,7 +14,7 @@ import (
 	"forge/models/repos/reachability"
 )
 
-// advertisePush lists the refs for a client that is about to push. A repository that the push will create has none.
+// advertisePush lists the refs for a client that is about to push. The list is empty if the push will create the repository.
 func (s *Server) advertisePush(ctx context.Context, t target, exchange git.Exchange) error {
 	if t.exists() {
 		return reachability.GitRepo(s.core.Git, t.repo).AdvertisePush(ctx, exchange)
@@ -41,7 +41,7 @@ func (s *Server) receive(ctx context.Context, t target, exchange git.Exchange) (
 	if reachability.SeesAll(push.Repo) {
 		return s.receivePack(ctx, push, exchange)
 	}
-	// Some unreachable objects are hidden from this pusher. The screen stops a push that would make one of them reachable.
+	// Some unreachable objects are hidden from this pusher. Validate the push first, so that it cannot make them reachable.
 	screen := s.core.Git.Repo(push.Repo.ID).ValidatePush(ctx, exchange.In, push.MaxPackBytes())
 	exchange.In = screen
 	err = s.receivePack(ctx, push, exchange)
@@ -56,7 +56,7 @@ func (s *Server) receive(ctx context.Context, t target, exchange git.Exchange) (
 	return err
 }
 
-// receivePack runs git for the push, and explains the failure of a client whose repository uses SHA-256.
+// receivePack runs git for the push, and explains the failure if the client's repository uses SHA-256.
 func (s *Server) receivePack(ctx context.Context, push *refs.Push, exchange git.Exchange) error {
 	input := &clientInput{Reader: exchange.In}
 	exchange.In = input
@@ -64,7 +64,7 @@ func (s *Server) receivePack(ctx context.Context, push *refs.Push, exchange git.
 	if errors.Is(err, git.ErrSHA256) {
 		return models.Forbidden(repos.SHA256Refusal)
 	}
-	// If the repository has commits, such a client hangs up without sending anything. Only over SSH does it still show this hint.
+	// If the server's repository has commits, a SHA-256 client hangs up without sending anything. It shows this hint only over SSH.
 	if exit, ok := errors.AsType[*git.ExitError](err); ok && !input.sentData.Load() {
 		exit.Stderr += "\nIf git complains of the hash algorithm: " + repos.SHA256Refusal
 	}

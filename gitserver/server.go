@@ -50,7 +50,7 @@ func New(services *core.Services) (*Server, error) {
 	return s, hooks.Install(services.Git)
 }
 
-// Shutdown refuses new transfers and waits for those under way. When ctx ends, it stops them.
+// Shutdown refuses new transfers and waits for those under way. If ctx ends first, Shutdown aborts them.
 func (s *Server) Shutdown(ctx context.Context) error { return s.transfers.drain(ctx) }
 
 // target is a git command and the repository that the actor is authorized to run it on.
@@ -87,7 +87,7 @@ func (s *Server) authorize(ctx context.Context, actor access.Actor, command, pat
 	}
 	found, err := s.find(ctx, actor, command, ownerName, name)
 	if errs.Is(err, models.CodeConflict) {
-		// The name is reserved by a push that is creating the repository. If that push has crashed, the sweep frees it.
+		// The name is reserved by a push that is creating the repository. If that push has crashed, Sweep frees the name.
 		if err := s.core.Refs.Sweep(ctx); err != nil {
 			return target{}, err
 		}
@@ -124,7 +124,7 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (er
 	}
 	defer leave()
 	admit := func(ctx context.Context) (func(), error) { return s.admitProcess(ctx, t.actor()) }
-	// A fetch takes a slot only while git runs for it, so a slow client of the pack cache holds none.
+	// A fetch takes its slot later, and only while git runs, so a slow client that downloads a cached pack holds no slot.
 	if t.command != uploadPack {
 		release, err := admit(ctx)
 		if err != nil {
@@ -155,8 +155,8 @@ func (s *Server) admitProcess(ctx context.Context, actor access.Actor) (release 
 	return release, explainBusy(actor, err)
 }
 
-// explainBusy turns a "too busy" error into one that git can act on. An anonymous client gets a 401, because git sends
-// its token only after one, and members have slots of their own. Others get a 503, because git shows no text for a 429.
+// explainBusy turns a "too busy" error into one that git can act on. An anonymous client gets a 401, which makes git retry
+// with its token; signed-in users have a separate limit. Other clients get a 503, because git shows no text for a 429.
 func explainBusy(actor access.Actor, err error) error {
 	switch {
 	case !errs.Is(err, models.CodeRateLimited):

@@ -25,7 +25,7 @@ type SSHRequest struct {
 
 	// For git-lfs-authenticate.
 	Operation   string // "upload" or "download"
-	Fingerprint string // of the key that the client authenticated with
+	Fingerprint string // identifies the key that the client authenticated with
 }
 
 func IsCommand(name string) bool {

@@ -9,7 +9,7 @@ import (
 
 // transfers tracks the pushes and fetches under way, so that a shutdown can wait for them.
 type transfers struct {
-	// closing is canceled when no more transfers may start, and aborted when the running ones must stop.
+	// The context closing ends when no more transfers may start. The context aborted ends when running transfers must stop.
 	closing, aborted context.Context
 	close, abort     context.CancelFunc
 
@@ -45,7 +45,7 @@ func (t *transfers) enter(ctx context.Context) (_ context.Context, leave func(),
 	}, nil
 }
 
-// drain refuses new transfers and returns when all have ended. When ctx ends, it stops them.
+// drain refuses new transfers and returns when all have ended. If ctx ends first, drain aborts them.
 func (t *transfers) drain(ctx context.Context) error {
 	t.mu.Lock()
 	t.close()

@@ -76,7 +76,8 @@ func (r *receiver) logError(ctx context.Context, message string, err error) {
 }
 
 func socketPair() (ours, theirs *os.File, err error) {
-	// Not every system can create the pair with close-on-exec set, so hold off forks until it is. No other child may inherit it.
+	// Block forks until close-on-exec is set, so that no unrelated process inherits the sockets.
+	// Not every system can set that flag when it creates them.
 	syscall.ForkLock.RLock()
 	defer syscall.ForkLock.RUnlock()
 	pair, err := syscall.Socketpair(syscall.AF_UNIX, syscall.SOCK_STREAM, 0)

@@ -19,7 +19,7 @@ import (
 	"forge/models/repos"
 )
 
-// maxLinkedBranches is how many new branches a push may have and still get links. A push with more is probably a mirror.
+// maxLinkedBranches is the most new branches for which pullLinks prints links. A push with more is probably a mirror push.
 const maxLinkedBranches = 3
 
 // MovedNote tells a user who used a repository's former name where it is now.
@@ -62,7 +62,7 @@ func (r *receiver) refusalLines(ctx context.Context, err error) []string {
 		"  "+repos.AllowCommand(missing.Pointers))
 }
 
-// pullLinks returns a link that opens a pull request for each new branch. In a fork, the link leads to the parent repository.
+// pullLinks returns, for each new branch, a link to open a pull request. In a fork, the link leads to the parent repository.
 func (r *receiver) pullLinks(ctx context.Context, moved []git.Update) (lines []string) {
 	repo := r.push.Repo
 	created := slices.DeleteFunc(slices.Clone(moved), func(u git.Update) bool {

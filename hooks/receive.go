@@ -59,9 +59,9 @@ func (r *receiver) answerHooks(ctx context.Context, socket io.ReadWriteCloser) {
 	}
 }
 
-// preReceive refuses the whole push, or records it. The pusher sees the lines either way.
+// preReceive refuses the whole push, or records it. The returned lines are shown to the pusher either way.
 func (r *receiver) preReceive(ctx context.Context, req request, socket io.Writer) (lines []string, err error) {
-	// Git's reports of malformed objects arrive on the pipe that hooks print to. This marker shows where they end.
+	// Git's reports of malformed objects share a pipe with the hook's output. Have the hook print a marker to show where they end.
 	if _, err := io.WriteString(socket, "say "+r.findings.EndMarker+"\n"); err != nil {
 		return nil, err
 	}

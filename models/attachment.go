@@ -22,7 +22,7 @@ type Attachment struct {
 	Name        string
 	ContentType string // detected from the content; never a type that a browser executes
 	SizeBytes   int64
-	SHA256      string    `bun:"sha256,nullzero"` // of the content, in hexadecimal; empty until a job has filled it in
+	SHA256      string    `bun:"sha256,nullzero"` // of the content, in hexadecimal; if empty, a job fills it in
 	CreatedAt   time.Time `bun:",nullzero,default:now()"`
 }
 

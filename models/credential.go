@@ -44,7 +44,7 @@ type SSHKey struct {
 	LastUsedAt  time.Time `bun:",nullzero"`
 
 	// These are for deploy keys only.
-	AddedByID  int64     `bun:",nullzero"` // the user who added or last adopted the key
+	AddedByID  int64     `bun:",nullzero"` // the user who added the key, or who last took responsibility for it
 	AddedBy    string    `bun:",scanonly"` // that user's login; only WithAddedBy fills it
 	OrphanedAt time.Time `bun:",nullzero"`
 }

@@ -33,7 +33,7 @@ type Invitation struct {
 	CreatedAt time.Time       `bun:",nullzero,default:now()"`
 	ExpiresAt time.Time
 	// Redundant is true if the invitee is a member already, or has answered another invitation from the organization. It is
-	// never shown to owners, because it would reveal which user has the address.
+	// never shown to the organization's owners, because it would reveal which user has the invited email address.
 	Redundant bool
 
 	Org     *Org  `bun:"rel:belongs-to,join:org_id=id"`

@@ -32,8 +32,8 @@ const (
 	Reopened   StateReason = "reopened"
 )
 
-// An issue or pull request has one type for each amount of data that a caller needs. Each embeds the one before it,
-// and every field is filled in wherever one is returned:
+// Five types describe an issue or pull request in increasing detail. Each embeds the type before it,
+// and a function that returns one of them fills in all of its fields:
 //
 //	IssueRef       enough for a link
 //	IssueHeadline  and the title and state
@@ -41,7 +41,7 @@ const (
 //	IssueSummary   and the author, labels, assignees and milestone
 //	Issue          and the body and reactions
 //
-// Queries take their column list from IssueRow, so loading a new column needs only a field there.
+// Queries take their column list from IssueRow, so to load a new column, add a field to IssueRow.
 // The timeline and the inbox list the columns of IssueHeadline in their own SQL.
 
 // IssueRef identifies an issue or pull request in a link or a message.
@@ -70,7 +70,7 @@ func (i IssueRef) PathAt(commentID int64) string {
 	return i.Path() + "?at=" + strconv.FormatInt(commentID, 10)
 }
 
-// IssuePath returns the path under /issues, even for a pull request. The routes that both kinds share are below it.
+// IssuePath returns the path under /issues, even for a pull request. Routes that serve both kinds start with this path.
 func (i IssueRef) IssuePath() string {
 	return "/" + i.Repo + "/issues/" + strconv.FormatInt(i.Number, 10)
 }
@@ -141,7 +141,7 @@ type Issue struct {
 	Reactions []ReactionCount `bun:",scanonly"`
 }
 
-// Post returns the issue's body in the form that it shares with comments. html is the rendered body.
+// Post returns the issue's body as a Post, the type that comments use too. html is the rendered body.
 func (i *Issue) Post(html string) *Post {
 	return &Post{
 		AuthorID: i.AuthorID, ImportedAuthor: i.ImportedAuthor, Author: i.Author, Body: i.Body, HTML: html,

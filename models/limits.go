@@ -2,7 +2,7 @@ package models
 
 import "time"
 
-// Limits holds every configurable limit on sizes, rates, times and concurrency. All describes each field.
+// Limits holds every configurable limit on sizes, rates, times and concurrency. The method All describes each field.
 type Limits struct {
 	TitleChars                  int
 	BodyChars                   int

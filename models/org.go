@@ -20,7 +20,7 @@ type Org struct {
 	BillingEmail           string
 	Plan                   string `bun:",nullzero,default:'free'"`
 	MembersCanCreateRepos  bool
-	MembersCanPublishRepos bool // make them public, or transfer them
+	MembersCanPublishRepos bool // members may make repositories public, or transfer them
 	PinsSaved              bool
 	CreatedAt              time.Time `bun:",nullzero,default:now()"`
 	SuspendedAt            time.Time `bun:",nullzero"`

@@ -32,12 +32,12 @@ type PullRequest struct {
 	BaseRepoID  int64
 	BaseBranch  string
 	HeadRepoID  int64  `bun:",nullzero"` // 0 for a push to refs/for, and once a fork is purged
-	HeadBranch  string // or the topic of a push to refs/for
+	HeadBranch  string // for a push to refs/for, its topic
 	ProposerID  int64  `bun:",nullzero"` // the user who opened it by a push to refs/for
 	HeadPrivate bool   // the fork was private when the pull request was opened
 	HeadDeleted bool
 
-	// The diff goes from MergeBase to HeadID. BaseID is the tip that the base had when they were last computed.
+	// The diff goes from MergeBase to HeadID. BaseID is the base branch's tip when MergeBase was last computed.
 	HeadID, BaseID, MergeBase ObjectID
 	Commits                   int
 

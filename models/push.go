@@ -9,7 +9,7 @@ import (
 // ObjectID is the id of a git object, in 40 lower-case hexadecimal digits.
 type ObjectID string
 
-// PushState says whether a push has been settled, and whether it moved any ref.
+// PushState says whether a push has been settled (its outcome and effects are stored), and whether it moved any ref.
 type PushState string
 
 const (
@@ -26,12 +26,12 @@ type Push struct {
 	RepoID        int64
 	PusherID      int64     `bun:",nullzero"`
 	DeployKeyID   int64     `bun:",nullzero"`
-	Writer        string    // the name of its git.Write, whose file lock shows whether it is still running
+	Writer        string    // the name of its git.Write, whose file lock shows whether the push is still running
 	State         PushState `bun:",nullzero,default:'received'"`
 	DefaultBranch string
 	Requested     []byte     // in the form of git.FormatUpdates
 	Moved         []byte     `bun:",nullzero,default:''"`
-	Known         []ObjectID `bun:",array,nullzero,default:'{}'"` // branch tips before the push; emptied once its commits are read
+	Known         []ObjectID `bun:",array,nullzero,default:'{}'"` // branch tips before the push; emptied once the push's commits are read
 	CreatedAt     time.Time  `bun:",nullzero,default:now()"`
 	SettledAt     time.Time  `bun:",nullzero"`
 }

@@ -34,8 +34,8 @@ type Repo struct {
 	ArchivedAt    time.Time `bun:",nullzero"`
 	DeletedAt     time.Time `bun:",nullzero"`
 
-	// ParentPurged is set when a private repository that this one descends from is purged. From then on, only ParentReaders,
-	// the users who could read that repository at the time, can read this one.
+	// ParentPurged is set when a private repository that this fork descends from is purged. From then on, only ParentReaders
+	// can read the fork: they are the users who could read the purged repository at the time.
 	ParentPurged  bool
 	ParentReaders []int64 `bun:",array,nullzero,default:'{}'"`
 

@@ -24,12 +24,12 @@ type Webhook struct {
 	InsecureSSL bool
 	Events      []string `bun:",array"` // GitHub's event names, or "*" alone
 	Active      bool
-	BusyUntil   time.Time `bun:",nullzero,default:now()"` // when a sender's claim on it ends, or last ended
+	BusyUntil   time.Time `bun:",nullzero,default:now()"` // when a worker's lease on sending to it ends, or last ended
 	LastStatus  string    // the outcome of the latest attempt; empty if there was none
 	LastCode    int       // 0 if the receiver did not answer
 	CreatedAt   time.Time `bun:",nullzero,default:now()"`
 	UpdatedAt   time.Time `bun:",nullzero,default:now()"`
-	AddedByID   int64     `bun:",nullzero"` // the user who added it or last adopted it
+	AddedByID   int64     `bun:",nullzero"` // the user who added it, or who last took responsibility for it
 	AddedBy     string    `bun:",scanonly"` // that user's login, loaded by WithAddedBy
 	OrphanedAt  time.Time `bun:",nullzero"`
 }

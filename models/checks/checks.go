@@ -56,7 +56,7 @@ type Status struct {
 	Creator models.Person `bun:",scanonly"` // filled in by Set and History
 }
 
-// Statuses is the latest report of each check on one commit, by name.
+// Statuses is the latest report of each check on one commit, sorted by name.
 type Statuses []Status
 
 // State returns Failure if any check failed, else Pending if any is running, else Success. It is empty if there are no checks.
@@ -72,7 +72,7 @@ func (all Statuses) State() (sum State) {
 	return sum
 }
 
-// Named returns the status of a check, in any letter case.
+// Named returns the status of the check with that name, ignoring case.
 func (all Statuses) Named(name string) (Status, bool) {
 	at := slices.IndexFunc(all, func(status Status) bool { return strings.EqualFold(status.Name, name) })
 	if at < 0 {
@@ -113,7 +113,7 @@ func (s *Service) ForCommits(ctx context.Context, repo access.Repo, commits []gi
 	return all, err
 }
 
-// ForPulls returns the statuses of the heads of listed pull requests, by the id of the issue, with one query.
+// ForPulls returns the statuses of each pull request's head commit, keyed by issue id, with one query.
 func (s *Service) ForPulls(ctx context.Context, listed []models.IssueSummary) (map[int64]Statuses, error) {
 	type row struct {
 		Status `bun:",extend"`

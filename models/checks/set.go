@@ -20,7 +20,7 @@ import (
 const (
 	MaxNameChars = 255
 	MaxPerCommit = 1000
-	MaxPerCheck  = 1000 // reports; the oldest are deleted
+	MaxPerCheck  = 1000 // reports kept for one check; the oldest are deleted
 
 	maxDescriptionChars = 1000
 	maxURLChars         = 2000
@@ -59,7 +59,7 @@ func (s *Service) Set(ctx context.Context, repo access.Repo, commit *git.Commit,
 }
 
 // supersede marks a check's earlier reports as no longer the latest, and deletes the oldest beyond the limit.
-// It locks the commit's reports until the transaction ends, so the last one to commit is the latest.
+// It locks the commit's reports until the transaction ends, so of two concurrent reports, the one stored last is the latest.
 func supersede(ctx context.Context, tx *db.Tx, status *Status) error {
 	_, err := tx.ExecContext(ctx, `
 		SELECT pg_advisory_xact_lock(hashtextextended(?1, ?0));
@@ -70,8 +70,8 @@ func supersede(ctx context.Context, tx *db.Tx, status *Status) error {
 	return err
 }
 
-// recordEvents records the status's event.
-// For each open pull request with that head, it also records one event when the check starts to fail, and one when it passes again.
+// recordEvents records the outbox event for a new status. For each open pull request whose head is the status's commit,
+// it also records an event when the check starts to fail, and another when it passes again.
 func (s *Service) recordEvents(ctx context.Context, tx *db.Tx, repo access.Repo, status *Status) error {
 	var pulls []struct {
 		IssueID, Number int64

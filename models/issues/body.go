@@ -51,8 +51,8 @@ func (s *Service) Preview(repo access.Repo, body string) (string, error) {
 	return parsed.HTML, err
 }
 
-// renderStale renders the posts again whose HTML comes from another renderer version or repository name, and stores the result.
-// The posts are rows of table, keyed by id. Last, it fills in the repository names that depend on the viewer, which are never stored.
+// renderStale re-renders and saves each post whose HTML was made by another renderer version or for another repository name.
+// posts is keyed by row id in the given table. It then calls nameReferencedRepos, whose result depends on the viewer and is not saved.
 func (s *Service) renderStale(ctx context.Context, repo access.Repo, table string, posts map[int64]*models.Post) {
 	defer s.nameReferencedRepos(ctx, repo, posts)
 	var ids []int64
@@ -68,7 +68,7 @@ func (s *Service) renderStale(ctx context.Context, repo access.Repo, table strin
 	if len(ids) == 0 {
 		return
 	}
-	// This is only a cache, so the update skips locked rows and its failure does not fail the request.
+	// The stored HTML is only a cache, so the update skips locked rows and its failure does not fail the request.
 	_, err := s.p.DB.ExecContext(ctx, `
 		UPDATE `+table+` post SET html = v.html, html_version = ?3, html_repo = ?4
 		FROM unnest(?0::bigint[], ?1::int[], ?2::text[]) v (id, revision, html)

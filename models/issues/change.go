@@ -13,7 +13,7 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// change is one transaction that modifies issues. It holds the issue lock of every repository that it writes to, so the rows that it has
+// change is one transaction that modifies issues. It holds db.LockIssues on every repository that it writes to, so the rows that it has
 // loaded stay current. Operations modify those rows in memory. At the end, save writes them, with their timeline events and outbox
 // events, in a fixed number of statements.
 type change struct {
@@ -27,7 +27,7 @@ type change struct {
 	updated  map[int64]bool // the issues whose rows must be saved
 	timeline []timelineEvent
 	events   []outbox.Event
-	signals  map[int64]bool // the issues whose open pages need a live update
+	signals  map[int64]bool // the issues to send a live update for, to browsers that show them
 }
 
 // change runs apply in a transaction. It first locks repo, and the repositories that the references point to.

@@ -14,8 +14,8 @@ import (
 	"forge/models/platform/markup"
 )
 
-// lock resolves the references, locks their repositories together with the change's own, and loads the referenced issues.
-// It starts over if one of them was transferred before the locks were taken.
+// lock resolves the references, locks c.repo and the referenced repositories, and loads the referenced issues.
+// It starts over if a referenced issue was transferred to a repository that it has not locked.
 func (c *change) lock(ctx context.Context, references []markup.Reference) error {
 	for {
 		if err := c.findTargets(ctx, references); err != nil {
@@ -78,8 +78,8 @@ func (c *change) findTargets(ctx context.Context, references []markup.Reference)
 	return nil
 }
 
-// resolveNames returns the distinct references to repositories that the actor can read, and the repository id of each.
-// It also adds those repositories to readable.
+// resolveNames looks up the repository that each reference names. It drops duplicate references, and any whose repository
+// the actor cannot read. repoIDs[i] is the repository of wanted[i]. Each repository found is also cached in the map argument.
 func (c *change) resolveNames(ctx context.Context, references []markup.Reference, readable map[int64]access.Repo) (
 	wanted []markup.Reference, repoIDs []int64, err error,
 ) {
@@ -103,7 +103,7 @@ func (c *change) resolveNames(ctx context.Context, references []markup.Reference
 }
 
 // resolveName returns the repository that a reference names.
-// For the change's own repository it reuses the existing handle, because a push may be processed after the pusher has lost access.
+// It returns c.repo without checking access again, because a push may be processed after the pusher has lost access.
 func (c *change) resolveName(ctx context.Context, reference markup.Reference) (access.Repo, error) {
 	if strings.EqualFold(reference.Owner+"/"+reference.Repo, c.repo.FullName()) {
 		return c.repo, nil
@@ -115,7 +115,7 @@ func (c *change) resolveName(ctx context.Context, reference markup.Reference) (a
 	return repo, err
 }
 
-// ignoreNotFound turns a "not found" error into the zero handle.
+// ignoreNotFound turns a "not found" error into a zero access.Repo and no error.
 func ignoreNotFound(repo access.Repo, err error) (access.Repo, error) {
 	if errs.Is(err, models.CodeNotFound) {
 		return access.Repo{}, nil

@@ -28,10 +28,10 @@ type timelineEvent struct {
 }
 
 // addEvent adds an event to the issue's timeline, and publishes it.
-// A reference does not change the issue's updated_at, because that would reveal activity in a repository that the viewer may not read.
+// A "referenced" event leaves updated_at alone: a new time would reveal activity in a repository that viewers may be unable to read.
 func (c *change) addEvent(issue *models.IssueRow, event timelineEvent) {
 	if event.Kind == models.EventReferenced && blockedByLock(c.repos[issue.RepoID], issue) {
-		return // the event would bypass the lock with the source's title or commit subject
+		return // the event shows the referring title or commit subject, which would add text to a locked issue
 	}
 	event.IssueID, event.Details.DeployKey = issue.ID, c.repo.Actor.DeployKey != nil
 	c.timeline = append(c.timeline, event)
@@ -66,7 +66,8 @@ func (c *change) save(ctx context.Context) error {
 	return c.p.Outbox.Record(ctx, c.tx, c.events...)
 }
 
-// saveIssues writes the columns that operations modify in memory. The title, the body and the draft flag are written directly.
+// saveIssues writes the columns that operations modify in memory. The title, the body and the draft flag are not among them:
+// operations update those with their own SQL.
 func (c *change) saveIssues(ctx context.Context) error {
 	if len(c.updated) == 0 {
 		return nil

@@ -39,8 +39,8 @@ func (s *Service) parseComment(repo access.Repo, body string) (parsedBody, error
 	return parsed, err
 }
 
-// commentQuota returns the actor's hourly comment limit. Comments made with triage access have a separate counter, so that triaging does
-// not use up the lower limit that applies in other repositories.
+// commentQuota returns the actor's hourly comment limit. Comments made with triage access have a separate counter, so that they do
+// not use up the lower limit that applies where the actor lacks triage access.
 func (s *Service) commentQuota(repo access.Repo) *quotaUse {
 	quota := rate.Hourly("comments", repo.Actor.ID(), s.p.Limits.CommentsPerHour)
 	if MayTriage(repo) {
@@ -81,7 +81,7 @@ func (c *change) storeComment(ctx context.Context, issue *models.IssueRow, parse
 	return comment, mentioned, err
 }
 
-// GetComment returns one of the issue's comments with its author and reactions. issue must have been loaded through repo.
+// GetComment returns one of the issue's comments with its author and reactions. The caller must have loaded the issue from this repo.
 func (s *Service) GetComment(ctx context.Context, repo access.Repo, issue *models.Issue, id int64) (*models.Comment, error) {
 	comment, err := findComment(ctx, s.p.DB, repo, &issue.IssueRow, id)
 	if err == nil {

@@ -56,7 +56,7 @@ func (s *Service) Comments(ctx context.Context, repo access.Repo, filter Comment
 }
 
 // FindComment returns one of the repository's comments by id, and its issue.
-// inThread selects between comments on lines of a pull request and comments on a timeline.
+// If inThread is true, it finds only comments on lines of a pull request, and otherwise only comments on a timeline.
 func (s *Service) FindComment(ctx context.Context, repo access.Repo, id int64, inThread bool) (*models.Issue, *models.Comment, error) {
 	var number int64
 	err := s.p.DB.NewRaw(`SELECT i.number FROM issue_comments c JOIN issues i ON i.id = c.issue_id

@@ -16,7 +16,8 @@ import (
 	"forge/models/platform/markup"
 )
 
-// maxCommitAge is how much older than an issue a commit may be and still refer to it. This keeps imported history from matching.
+// maxCommitAge is how much older than an issue a commit may be and still refer to it.
+// Without it, a "#12" in history imported from another site would match an unrelated issue.
 const maxCommitAge = 24 * time.Hour
 
 // Commit is a pushed commit that is new to the repository or to its default branch.
@@ -28,8 +29,8 @@ type Commit struct {
 	OnDefaultBranch         bool
 }
 
-// LinkCommits applies the references in the commits' messages to issues, with the permissions of repo's actor, who pushed them at
-// pushedAt. The commits must be oldest first. It returns one outcome for each issue, and is idempotent.
+// LinkCommits applies the references in the commits' messages to issues. It acts with the permissions of repo.Actor,
+// the pusher. The commits must be oldest first. It returns one outcome for each issue, and is idempotent.
 func (s *Service) LinkCommits(ctx context.Context, tx *db.Tx, repo access.Repo, pushedAt time.Time, commits []Commit) (outcomes []Outcome, err error) {
 	references := collect.Map(commits, func(commit Commit) []markup.Reference { return s.plainReferences(commit.Message) })
 	all := slices.Concat(references...)
@@ -46,7 +47,7 @@ func (s *Service) LinkCommits(ctx context.Context, tx *db.Tx, repo access.Repo, 
 	return outcomes, err
 }
 
-// commitReference is a reference from one commit to one issue. Copies of the commit in the same push share it.
+// commitReference is a reference from one commit to one issue. Rewritten copies of a commit in one push share one reference.
 type commitReference struct {
 	commitLink
 
@@ -91,14 +92,14 @@ func (c *change) linkTo(issue *models.IssueRow, commit Commit, pushedAt time.Tim
 	}
 }
 
-// storableLine truncates text from a commit and removes what PostgreSQL cannot store, so that no commit can fail its push.
+// storableLine truncates text from a commit and removes what PostgreSQL cannot store, so that odd text cannot make a push fail.
 func (c *change) storableLine(line string) string {
 	return fmt.Sprintf("%.*s", c.p.Limits.TitleChars, strings.ToValidUTF8(strings.ReplaceAll(line, "\x00", ""), "\uFFFD"))
 }
 
 type OutcomeKind int
 
-// If a push has several outcomes for one issue, the one with the highest value is reported.
+// If a push has several outcomes for one issue, the kind listed last here is reported.
 const (
 	Referenced OutcomeKind = iota + 1
 	NotClosed

@@ -36,8 +36,8 @@ func (r *repeatDetector) isCopy(ctx context.Context, commit fix) (bool, error) {
 			beside = append(beside, earlier)
 		}
 	}
-	// The commit replaces a similar fix, unless one of its own similar ancestors is missing from that fix's history.
-	// That ancestor is then the replacement, and the commit is new work on top of it.
+	// The commit counts as a rewrite of a similar fix that it does not descend from. The exception is when the commit has a similar
+	// ancestor that the fix lacks: that ancestor is then the rewrite, and the commit is new work on top of it.
 	for _, earlier := range beside {
 		if replaces, err := r.buildsOnAll(ctx, earlier, below...); replaces || err != nil {
 			return replaces, err
@@ -73,7 +73,7 @@ func (r *repeatDetector) compare(ctx context.Context, commit, earlier fix) (simi
 	return different, nil
 }
 
-// buildsOnAll reports whether all of the others are ancestors of the commit.
+// buildsOnAll reports whether the commit descends from every one of the other given commits.
 func (r *repeatDetector) buildsOnAll(ctx context.Context, commit fix, others ...fix) (bool, error) {
 	for _, other := range others {
 		if builds, err := r.p.Git.Repo(commit.repoID).Contains(ctx, commit.ID, other.ID); !builds || err != nil {

@@ -18,12 +18,12 @@ type commitLink struct {
 	IssueID         int64     `json:"issue_id"`
 	CommitKey       string    `json:"commit_key"` // see linkTo
 	SourceRepoID    int64     `json:"source_repo_id"`
-	Private         bool      `json:"-"` // also true if the repository was deleted
+	Private         bool      `json:"-"` // the source repository is private or deleted
 	CommitID        string    `json:"commit_id"`
 	CommitSubject   string    `json:"commit_subject"`
 	CommitAuthor    string    `json:"commit_author"`
 	OnDefaultBranch bool      `json:"on_default_branch"`
-	Spent           bool      `json:"spent"` // the commit has used its one chance to close the issue
+	Spent           bool      `json:"spent"` // the commit's "Fixes #12" was acted on, and never will be again
 	PushedAt        time.Time `json:"pushed_at"`
 }
 
@@ -38,8 +38,8 @@ type linkKey struct {
 func (l commitLink) key() linkKey { return linkKey{l.IssueID, l.CommitKey} }
 
 // replaces reports whether the timeline should show this copy of a commit in place of the earlier one.
-// It prefers, in order: the issue's own repository, one that still exists, a public one, the default branch, and the latest push to the
-// same repository. So neither a fork nor a backport displaces the commit that was merged.
+// In order, it prefers the copy that is in the issue's repository, in a repository that still exists, in a public repository,
+// on the default branch, or pushed later to the same repository. So neither a fork nor a backport displaces the merged commit.
 func (l commitLink) replaces(earlier commitLink, issue *models.IssueRow) bool {
 	for _, merits := range [][2]bool{
 		{l.SourceRepoID == issue.RepoID, earlier.SourceRepoID == issue.RepoID},
@@ -109,7 +109,7 @@ func (c *change) linkCommits(ctx context.Context, refs []*commitReference) ([]Ou
 	return report.outcomes, c.storeLinks(ctx, changed, entryOf)
 }
 
-// isRepeat reports whether a commit that would close its issue repeats an earlier fix. compared caches the detectors by issue id.
+// isRepeat reports whether a commit that would close its issue repeats an earlier fix. The map caches the detectors by issue id.
 func (c *change) isRepeat(ctx context.Context, ref *commitReference, spent bool, compared map[int64]*repeatDetector) (_ bool, err error) {
 	issue := c.loaded[ref.IssueID]
 	if !ref.closes || spent || issue.State != models.Open {
@@ -126,7 +126,8 @@ func (c *change) isRepeat(ctx context.Context, ref *commitReference, spent bool,
 	return earlier.isRepeatedBy(ctx, ref.CommitID)
 }
 
-// closeByCommit closes the issue if the commit asks for that and is not spent. refusal is set if the pusher may not close it.
+// closeByCommit closes the issue if the commit's message asks for that, unless spent is true (see commitLink.Spent).
+// If the pusher may not close the issue, refusal says why.
 func (c *change) closeByCommit(ref *commitReference, spent bool, upstream []int64) (closed bool, refusal string) {
 	issue := c.loaded[ref.IssueID]
 	if !ref.closes || spent {
@@ -152,7 +153,7 @@ func (c *change) whyNotClose(issue *models.IssueRow, upstream []int64) string {
 	return ""
 }
 
-// upstreamRepoIDs returns the repositories that this one was forked from, directly or indirectly.
+// upstreamRepoIDs returns the repositories that c.repo was forked from, directly or indirectly.
 func (c *change) upstreamRepoIDs(ctx context.Context) (ids []int64, err error) {
 	if c.repo.ParentID == 0 {
 		return nil, nil
@@ -203,8 +204,8 @@ func (c *change) storeLinks(ctx context.Context, links []commitLink, entryOf map
 	return replanIfLarge(ctx, c.tx, len(links))
 }
 
-// replanIfLarge discards the connection's cached plans before work on many rows. A plan that was made while a table was small, such as
-// that of a foreign key check, scans the whole table, and would do so for every row.
+// replanIfLarge discards the connection's cached query plans before work on many rows. A plan made while a table was small
+// scans the whole table. For a foreign key check, PostgreSQL would repeat that scan for every row.
 func replanIfLarge(ctx context.Context, tx *db.Tx, rows int) (err error) {
 	const many = 500
 	if rows >= many {

@@ -20,9 +20,9 @@ const (
 	reopenedSince = "it was reopened after this fix"
 	// maxEarlierFixes is how many of an issue's newest closing commits are compared.
 	maxEarlierFixes = 20
-	// maxClosingPulls is how many of the newest pull requests that closed it are compared.
+	// maxClosingPulls is how many of the newest pull requests that closed the issue are compared.
 	maxClosingPulls = 2
-	// maxParts is how many commits of a merge or a squash are compared. A larger one is compared as a single change.
+	// maxParts is how many commits of a merge or a squash are compared. With more commits, it is compared as a single change.
 	maxParts = 100
 )
 
@@ -69,7 +69,7 @@ func (c *change) newRepeatDetector(ctx context.Context, issue *models.IssueRow) 
 	return r, nil
 }
 
-// addClosingPulls adds to the earlier fixes the merged commits of the pull requests that closed the issue.
+// addClosingPulls finds the pull requests that closed the issue, and adds their merged commits to r.earlier.
 func (r *repeatDetector) addClosingPulls(ctx context.Context) error {
 	var pulls []models.PullRequest
 	err := r.tx.NewSelect().Model(&pulls).Column("base_repo_id", "merge_base", "head_id", "commits", "merge_id", "merge_method").
@@ -132,7 +132,7 @@ func (r *repeatDetector) isRepeatedBy(ctx context.Context, id string) (bool, err
 	if err != nil || len(copies) == 0 {
 		return false, err
 	}
-	// A squash commit quotes the messages of its parts. A closing keyword that it quotes from a copy does not count.
+	// A squash commit's message quotes the messages of its parts. Ignore a "Fixes #12" quoted from a copy of an earlier fix.
 	fixesAnew := slices.ContainsFunc(others, func(part fix) bool { return r.closesIssue(part.Message) })
 	return len(others) == 0 || !fixesAnew && !r.closesIssue(withoutQuotes(commit.Message, copies)), nil
 }
@@ -171,7 +171,7 @@ func (r *repeatDetector) closesIssue(message string) bool {
 	})
 }
 
-// withoutQuotes removes the lines of message that occur in one of the commits' messages, even if they are indented or in a list.
+// withoutQuotes removes the lines of message that occur in one of the commits' messages, ignoring indentation and list bullets.
 func withoutQuotes(message string, commits []fix) string {
 	bare := func(line string) string { return strings.TrimPrefix(strings.TrimSpace(line), "* ") }
 	quoted := map[string]bool{}

@@ -22,7 +22,7 @@ type NewIssue struct {
 	Assignees   []string // logins, or "@me"
 	Milestone   string
 	// Template is the File of the template that the form started from.
-	// For an author without triage access, the template's labels and assignees are applied.
+	// An author without triage access cannot choose labels and assignees, and gets the template's.
 	Template string
 	// Key is an optional idempotency key from the form, so that submitting it twice opens one issue.
 	Key string
@@ -44,7 +44,7 @@ func (s *Service) Create(ctx context.Context, repo access.Repo, typed NewIssue) 
 	return s.create(ctx, repo, typed, models.KindIssue, false, func(context.Context, *change, *models.IssueRow) error { return nil })
 }
 
-// create opens an issue or a pull request, and calls then in the same transaction.
+// create opens an issue or a pull request, and runs the callback in the same transaction.
 func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, kind models.IssueKind, isDraft bool,
 	then issueFunc,
 ) (*models.IssueRow, error) {
@@ -139,7 +139,7 @@ func (s *Service) initialTriage(ctx context.Context, repo access.Repo, typed New
 	}
 	template, err := s.templates.Get(ctx, repo, typed.Template)
 	if errs.Is(err, models.CodeNotFound) {
-		return triage, nil // the template was deleted while the form was open, which must not fail the issue
+		return triage, nil // the template was deleted while the form was open, so open the issue without it
 	}
 	return Triage{AddLabels: atMost(template.Labels, MaxLabels), AddAssignees: atMost(template.Assignees, MaxAssignees)}, err
 }

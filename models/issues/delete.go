@@ -26,7 +26,7 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, number int64) er
 	})
 }
 
-// deleteIssue deletes the issue's rows, and removes it from the timelines of the issues that it referenced or that duplicate it.
+// deleteIssue deletes the issue's rows, and removes it from the timelines of issues that it referenced or that are its duplicates.
 func (c *change) deleteIssue(ctx context.Context, issue *models.IssueRow) error {
 	var others []int64
 	err := c.tx.NewSelect().Table("issue_events").Column("issue_id").Where("source_issue_id = ?", issue.ID).Scan(ctx, &others)

@@ -64,7 +64,7 @@ func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number in
 	})
 }
 
-// originOf returns the author and the creation time of the issue or comment that has the part.
+// originOf returns the author and the creation time of the comment that part identifies, or else of the issue.
 func (c *change) originOf(ctx context.Context, issue *models.IssueRow, part TextPart) (authorID int64, createdAt time.Time, err error) {
 	if err := part.check(); err != nil {
 		return 0, createdAt, err

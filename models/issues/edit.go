@@ -29,7 +29,7 @@ func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit
 	return s.edit(ctx, repo, number, edit, func(context.Context, *change, *models.IssueRow) error { return nil })
 }
 
-// edit applies an edit, and calls then in the same transaction.
+// edit applies an edit, and runs the callback in the same transaction.
 func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit Edit, then issueFunc) (result Result, err error) {
 	needs := access.Participate
 	if !edit.empty() {
@@ -157,7 +157,7 @@ func (c *change) replaceBody(ctx context.Context, issue *models.IssueRow, commen
 	if err != nil {
 		return err
 	}
-	// Imports store no mentions. Recording those of the old text first keeps them from being reported as new.
+	// Record the old text's mentions first. An imported text has none stored, so they would otherwise be reported as new.
 	if former := c.p.Markup.Parse(oldBody, markup.Context{Repo: c.repo.FullName()}).Mentions(); len(former) > 0 {
 		if _, err := c.recordMentions(ctx, issue, commentID, atMost(former, c.p.Limits.MentionsPerText)); err != nil {
 			return err

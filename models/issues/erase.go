@@ -21,8 +21,8 @@ type deletion struct {
 	since, until time.Time // the period in which the text was visible
 }
 
-// changeToErase is changeOne for an operation that permanently deletes text. It first waits for any job that is storing a copy (see
-// EraseGuard). That happens before it locks the repository, so that other writers do not have to wait too.
+// changeToErase is changeOne for an operation that permanently deletes text. It first waits for any job that is storing a copy of
+// the issue's text (see EraseGuard). It waits before locking the repository's issues, so that other writers are not held up too.
 func (s *Service) changeToErase(ctx context.Context, repo access.Repo, number int64, apply issueFunc) error {
 	if !repo.May(access.ManageAccessAndData) {
 		if err := repo.Check(access.Participate); err != nil {
@@ -82,8 +82,8 @@ func (c *change) eraseText(ctx context.Context, issue *models.IssueRow, gone del
 	return c.attachments.DeleteUnused(ctx, c.tx, c.repo, unlinked, gone.authorID)
 }
 
-// clearStoredCopies blanks each text in the issue's outbox events and webhook deliveries that the issue no longer contains.
-// It also clears the response of such a delivery, which may echo the payload.
+// clearStoredCopies goes through the issue's outbox events and webhook deliveries, and blanks any text that the issue no longer has.
+// When it changes a delivery, it also clears the receiver's response, which may echo the payload.
 func (c *change) clearStoredCopies(ctx context.Context, issue *models.IssueRow) error {
 	const (
 		inEvents     = `{old_body,old_title,new_title,note,snapshot.issue.title}`

@@ -10,14 +10,14 @@ import (
 	"forge/models"
 )
 
-// minQuoteLength is the minimum length for a text inside a longer field to count as a copy.
+// minQuoteLength is how long a text must be to count as copied when it is only a substring of a form's field.
 // Without it, deleting a one-letter comment would delete almost every saved form.
 const minQuoteLength = 16
 
-// savedForm is a form that was saved while its user signs in, with the hash of an issue text that it contains.
+// savedForm identifies a submitted form that the server keeps until its user has signed in, and an issue text found in that form.
 type savedForm struct{ ticket, textHash []byte }
 
-// findSavedForms returns the saved forms that contain one of the issue's texts. There are few, so it loads them one at a time.
+// findSavedForms returns the saved forms that contain one of the issue's texts. Saved forms are few, so it loads them one by one.
 func (c *change) findSavedForms(ctx context.Context, issue *models.IssueRow) ([]savedForm, error) {
 	var tickets []models.Ticket
 	if err := c.tx.NewSelect().Model(&tickets).Column("hash").Where("purpose = 'unsent'").Scan(ctx); err != nil {
@@ -57,7 +57,7 @@ func fieldsOf(encoded string) []string {
 	return fields
 }
 
-// deleteSavedForms deletes the forms whose text the issue no longer contains.
+// deleteSavedForms deletes each form that contains a text which has been removed from the issue.
 func (c *change) deleteSavedForms(ctx context.Context, issue *models.IssueRow, forms []savedForm) error {
 	for _, form := range forms {
 		_, err := c.tx.NewDelete().Table("tickets").Where("hash = ?", form.ticket).

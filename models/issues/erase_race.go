@@ -9,7 +9,8 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// deletionLocks is the class of the per-issue advisory locks that serialize a deletion with the jobs that store the issue's texts.
+// deletionLocks is the first key of a PostgreSQL advisory lock; the second comes from an issue's id.
+// The lock keeps the deletion of a text from overlapping with a job that stores a copy of that text.
 const deletionLocks = 0x74657874 // "text"
 
 // EraseGuard prevents a job from storing a copy of an issue's text that was deleted while the job was running.
@@ -30,7 +31,7 @@ func NewEraseGuard(ctx context.Context, q db.Querier, eventID int64) (EraseGuard
 }
 
 // Wrap wraps the function that stores the copy. If a text was deleted since the guard was created, the job is retried.
-// A later deletion waits for the transaction, and so finds the copy.
+// A deletion that starts later waits for the job's transaction to commit, and so finds and erases the copy.
 func (c EraseGuard) Wrap(store func(context.Context, *db.Tx) error) func(context.Context, *db.Tx) error {
 	if c.issueID == 0 {
 		return store

@@ -16,7 +16,7 @@ type Filter struct {
 	Kind   models.IssueKind // ignored if Search names a kind; empty means both
 	// State is "open", "closed" or "all", which adds no condition. If it is empty, the state in Search applies, or else "open".
 	State                       string
-	Labels                      []string // all must match; each is a label's name or else a comma-separated list
+	Labels                      []string // all must match; a value is split at commas unless it is a label's name
 	Assignee, Author, Milestone string
 }
 

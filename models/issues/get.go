@@ -10,7 +10,7 @@ import (
 	"forge/models/platform/errs"
 )
 
-// Moved is the error for an issue that was transferred to another repository which the actor can read.
+// Moved is the error for a transferred issue, if the actor can read its new repository.
 // It unwraps to a "not found" error, so only callers that redirect need to handle it.
 type Moved struct {
 	From   string // "acme/api#12"

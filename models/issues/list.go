@@ -34,7 +34,7 @@ func (s *Service) List(ctx context.Context, scope search.Scope, q query.Query, p
 	return newListing(items, found), err
 }
 
-// ListWhole is List for whole issues.
+// ListWhole is like List, but also loads each issue's body and reactions.
 func (s *Service) ListWhole(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (Listing[models.Issue], error) {
 	if plain, ok := search.AsPlain(scope, q, page); ok {
 		selected := s.columns.whole("?" + strconv.Itoa(len(plain.Args)))
@@ -53,7 +53,7 @@ func newListing[Item models.IssueSummary | models.Issue](items []Item, found sea
 	return Listing[Item]{paging.List[Item]{Items: items, More: found.IDs.More}, found.Open, found.Closed}
 }
 
-// search runs a query. Text and review searches go through admission control, because no index serves some of them.
+// search runs a query. Text and review searches go through admission control, because some of them cannot use an index.
 func (s *Service) search(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (found search.Result, err error) {
 	if !slices.ContainsFunc(q.Flat(), func(term query.Term) bool { return term.Key == query.Text || term.Key == query.Review }) {
 		return search.Run(ctx, s.p.DB, scope, q, page)

@@ -20,7 +20,7 @@ import (
 // columns holds the select lists of the prepared queries, which may not use "*". They are derived from the row types.
 type columns struct {
 	issue, label, milestone string
-	labelJSON               string // label, with each column named after its Go field
+	labelJSON               string // the same columns as label, each aliased to its Go field name
 }
 
 func newColumns() columns {
@@ -73,20 +73,20 @@ func wholeIssues(rows []*scannedIssue) []models.Issue {
 }
 
 // SummariesByID loads issues in the order of ids, with at most five queries.
-// It omits those that do not exist or that are in a repository which the scope's actor cannot read.
-// With a scope from search.In, it also omits those of other repositories.
+// It omits issues that do not exist or that the scope's actor cannot read.
+// With the scope search.In(repo), it also omits issues outside that repository.
 func (s *Service) SummariesByID(ctx context.Context, scope search.Scope, ids []int64) ([]models.IssueSummary, error) {
 	rows, err := s.loadByID(ctx, scope, ids, s.columns.summary())
 	return summaries(rows), err
 }
 
-// IssuesByID is SummariesByID for whole issues.
+// IssuesByID is like SummariesByID, but also loads each issue's body and reactions.
 func (s *Service) IssuesByID(ctx context.Context, scope search.Scope, ids []int64) ([]models.Issue, error) {
 	rows, err := s.loadByID(ctx, scope, ids, s.columns.whole("?1"))
 	return wholeIssues(rows), err
 }
 
-// loadByID loads the issues that are in scope. selected may use ?1 for the viewer's id.
+// loadByID loads the issues that are in scope. The select list may use ?1 for the viewer's id.
 func (s *Service) loadByID(ctx context.Context, scope search.Scope, ids []int64, selected string) ([]*scannedIssue, error) {
 	if len(ids) == 0 {
 		return nil, nil
@@ -94,11 +94,11 @@ func (s *Service) loadByID(ctx context.Context, scope search.Scope, ids []int64,
 	args := []any{ids, scope.Actor().ID()}
 	inScope := `(SELECT ` + access.ReadablePerRow("?1::bigint") + ` FROM repos r WHERE r.id = i.repo_id)`
 	if repo := scope.Repo(); repo != nil {
-		// The repository's handle proves read access. PostgreSQL refuses an unused argument, so this mentions ?1.
+		// Read access was checked when the scope was made. The test of ?1 is there only because PostgreSQL refuses an unused argument.
 		inScope = `i.repo_id = ?2 AND ?1::bigint IS NOT NULL`
 		args = append(args, repo.ID)
 	}
-	// The subquery hides the ids from the planner, which would otherwise plan each short list again.
+	// The subquery hides the ids from the planner, which would otherwise replan the query whenever there are few ids.
 	// LIMIT 1 forces one index lookup for each id.
 	return s.load(ctx, scope.Repo(), `
 		SELECT `+selected+` FROM unnest((SELECT ?0::bigint[])) WITH ORDINALITY wanted (id, position),
@@ -106,7 +106,7 @@ func (s *Service) loadByID(ctx context.Context, scope search.Scope, ids []int64,
 }
 
 // load runs a prepared query for issues, and adds their repository names, users, labels and milestones.
-// repo is the repository of all of them, or nil if they may be in several.
+// repo is the repository that all the issues are in, or nil if they may be in several.
 func (s *Service) load(ctx context.Context, repo *models.Repo, query string, args ...any) ([]*scannedIssue, error) {
 	rows, err := db.Prepared[*scannedIssue](ctx, s.p.DB, query, args...)
 	if err != nil || len(rows) == 0 {
@@ -148,7 +148,7 @@ func reactionsOf(issueID, commentID, viewerID string) string {
 		WHERE reaction.issue_id = ` + issueID + ` AND coalesce(reaction.comment_id, 0) = ` + commentID + ` GROUP BY content) summed)`
 }
 
-// completePost prepares a loaded comment for display: it substitutes a missing author and sorts the reactions.
+// completePost prepares a loaded comment for display: it puts in a placeholder for a missing author and sorts the reactions.
 func completePost(post *models.Post) {
 	post.Author = PersonOrPlaceholder(post.Author, post.ImportedAuthor)
 	sortReactions(post.Reactions)

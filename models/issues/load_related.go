@@ -22,7 +22,7 @@ type namedRepo struct {
 	Name string // "owner/name"
 }
 
-// amongIDs matches the ids in ?0. The subquery hides them from the planner, which would otherwise plan each short list again.
+// amongIDs matches the ids in ?0. The subquery hides them from the planner, which would otherwise replan for each short list.
 const amongIDs = `id = ANY ((SELECT ?0::bigint[])::bigint[])`
 
 const peopleByID = `SELECT id, login, name, avatar FROM users WHERE ` + amongIDs + ` AND deleted_at IS NULL ORDER BY login`
@@ -52,7 +52,7 @@ func (s *Service) loadRelated(ctx context.Context, home *models.Repo, rows []*sc
 	)
 }
 
-// readByID loads the rows with these ids into found. It ignores the id 0, and skips the query if no id is left.
+// readByID loads the rows with these ids into *found. It ignores the id 0, and skips the query if no id is left.
 func readByID[Row any](ctx context.Context, s *Service, found *[]Row, ids []int64, query string) (err error) {
 	ids = slices.DeleteFunc(distinct(ids), func(id int64) bool { return id == 0 })
 	if len(ids) > 0 {

@@ -6,7 +6,7 @@ import (
 	"forge/models/issues/attachments"
 )
 
-// Pages call the May functions, and operations call the checks behind them, so a page shows exactly the controls that work.
+// Pages call the May functions, and operations make the same checks, so a page shows exactly the controls that work.
 
 // MayCreate reports whether the actor may open an issue, or upload an attachment.
 func MayCreate(repo access.Repo) bool { return repo.May(access.Participate) }
@@ -44,7 +44,7 @@ func CheckComment(repo access.Repo, issue *models.IssueRow) error {
 	return nil
 }
 
-// blockedByLock reports whether the issue's lock applies to the actor. It tests the role, so a deploy key with write access is exempt.
+// blockedByLock reports whether the issue is locked for the actor. It tests only the role, so a deploy key with write access passes.
 func blockedByLock(repo access.Repo, issue *models.IssueRow) bool {
 	return issue.Locked && !repo.Role().AtLeast(models.RoleTriage)
 }

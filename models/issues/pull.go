@@ -13,8 +13,8 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// PullTx is a transaction on one pull request, which holds the lock on its repository's issues.
-// Package pulls checks permissions, writes its own tables through Tx, and uses the methods for comments and events.
+// PullTx is a transaction on one pull request. It holds the lock on the repository's issues.
+// Package pulls checks permissions, writes its own tables through Tx, and adds comments and events through PullTx's methods.
 type PullTx struct {
 	Tx    *db.Tx
 	Issue *models.IssueRow
@@ -30,7 +30,7 @@ type Audience struct {
 }
 
 // ChangePull runs apply in a transaction on the numbered pull request.
-// texts must include every text that apply stores, so that the issues which they refer to are locked.
+// Pass in every text that apply will store, so that the issues referenced in those texts are locked first.
 func (s *Service) ChangePull(ctx context.Context, repo access.Repo, number int64, texts []ParsedText, apply func(context.Context, *PullTx) error) error {
 	references := slices.Concat(collect.Map(texts, func(text ParsedText) []markup.Reference { return text.parsed.references })...)
 	quota := s.commentQuota(repo)
@@ -54,7 +54,7 @@ func (s *Service) CreatePull(ctx context.Context, repo access.Repo, typed NewIss
 	return s.Get(ctx, repo, created.Number)
 }
 
-// EditPull is Edit for a pull request. apply makes the rest of the change, in the same transaction.
+// EditPull is Edit for a pull request. apply makes the changes specific to pull requests, in the same transaction.
 func (s *Service) EditPull(ctx context.Context, repo access.Repo, number int64, edit Edit, apply func(context.Context, *PullTx) error) error {
 	quota := s.commentQuota(repo)
 	_, err := s.edit(ctx, repo, number, edit, func(ctx context.Context, c *change, issue *models.IssueRow) error {
@@ -63,12 +63,13 @@ func (s *Service) EditPull(ctx context.Context, repo access.Repo, number int64, 
 	return quota.refundOnError(ctx, err)
 }
 
-// queueRefresh queues a job that compares a pull request with its branches. Pushes update only open pull requests.
+// queueRefresh queues a job that compares a pull request with its branches.
+// Pushes update only open pull requests, so a new or reopened one may have missed a push.
 func (c *change) queueRefresh(issue *models.IssueRow, why events.Refresh) {
 	c.events = append(c.events, events.NewRefreshPull(issue.RepoID, issue.ID, why))
 }
 
-// AddEvent adds an event to the timeline, and publishes it. personID is the user whom it is about, such as a reviewer, or 0.
+// AddEvent adds an event to the timeline, and publishes it. personID is the user the event is about, such as a reviewer, or 0.
 func (w *PullTx) AddEvent(kind models.EventKind, details models.EventDetails, personID int64, audience Audience) {
 	w.c.addEvent(w.Issue, timelineEvent{Kind: kind, Details: details, AssigneeID: personID, Audience: audience})
 }

@@ -53,8 +53,8 @@ func (w *PullTx) Reply(ctx context.Context, text ParsedText, place ReviewPositio
 	return w.c.addComment(ctx, w.Issue, text.parsed, key, w.quota)
 }
 
-// ReviewComments returns the comments of reviews, which Timeline omits, oldest first. issue must have been loaded through repo.
-// If their bodies total more than maxBytes, the longest are returned as Folded.
+// ReviewComments returns the comments of reviews, oldest first; Timeline omits them. The issue must have been loaded from this repo.
+// If their bodies total more than maxBytes, the longest comments are returned without their text and with Folded set.
 func (s *Service) ReviewComments(ctx context.Context, repo access.Repo, issue *models.Issue, maxBytes int64) ([]*models.Comment, error) {
 	var comments []*models.Comment
 	err := s.p.DB.NewRaw(`

@@ -21,7 +21,7 @@ func (s *Service) ClosingReferences(ctx context.Context, repo access.Repo, issue
 	return ParsedText{parsedBody{references: atMost(references, s.p.Limits.ReferencesPerText)}}, nil
 }
 
-// MarkMerged closes the pull request as merged by the actor, and closes the issues in closings.
+// MarkMerged closes the pull request as merged by the actor, and closes the issues that ClosingReferences found.
 func (w *PullTx) MarkMerged(ctx context.Context, details models.EventDetails, closings ParsedText) ([]Outcome, error) {
 	err := w.Tx.NewRaw(`UPDATE issues SET merged_at = clock_timestamp(), draft = false WHERE id = ? RETURNING merged_at`, w.Issue.ID).
 		Scan(ctx, &w.Issue.MergedAt)

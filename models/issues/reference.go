@@ -32,7 +32,7 @@ func searchText(issue *models.IssueRow, commentID int64, body string) search.Tex
 	return text
 }
 
-// recordReferences adds a timeline event to each referenced issue, unless a text of source has referred to it before.
+// recordReferences adds a timeline event to each referenced issue, unless the source issue has referenced that issue before.
 func (c *change) recordReferences(ctx context.Context, source *models.IssueRow, references []markup.Reference) error {
 	var targets []int64
 	for _, reference := range references {

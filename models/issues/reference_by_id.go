@@ -70,7 +70,7 @@ func (s *Service) nameReferencedRepos(ctx context.Context, repo access.Repo, pos
 	}
 }
 
-// readableNames returns "owner/name" by id, for those of the repositories that the actor can read.
+// readableNames maps repository ids to "owner/name". It omits repositories that the actor cannot read.
 func (s *Service) readableNames(ctx context.Context, actor access.Actor, ids []string) (map[string]string, error) {
 	var rows []namedRepo
 	err := s.p.DB.NewRaw(`SELECT r.id, `+repoName+` AS name FROM repos r WHERE r.id = ANY (?0::bigint[]) AND `+access.ReadablePerRow("?1"),

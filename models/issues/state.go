@@ -16,7 +16,7 @@ import (
 // Closing is the input for closing issues. Every field is optional.
 type Closing struct {
 	Reason      string // "completed" (the default), "not planned" or "duplicate"
-	DuplicateOf string // "12", "#12", "acme/web#3" or a URL; implies the reason
+	DuplicateOf string // "12", "#12", "acme/web#3" or a URL; implies the reason "duplicate"
 	Comment     NewComment
 }
 
@@ -124,7 +124,7 @@ func explainDuplicatePull(err error) error {
 	return err
 }
 
-// readClosing validates a Closing. It returns the reason and, if DuplicateOf is set, the one reference to the original.
+// readClosing validates a Closing. It returns the reason and, if DuplicateOf is set, a single reference to the issue that it names.
 func (s *Service) readClosing(closing Closing) (models.StateReason, []markup.Reference, error) {
 	reason, named := models.StateReason(text.Keyword(closing.Reason)), strings.TrimSpace(closing.DuplicateOf)
 	switch {

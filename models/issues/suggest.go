@@ -52,7 +52,7 @@ func (s *Service) SuggestMentions(ctx context.Context, repo access.Repo, number 
 	if !text.Storable(typed) || len(typed) > maxTypedBytes {
 		return nil, nil
 	}
-	// Only users with a role in the repository may learn who else has one.
+	// Only users with a role in the repository may learn who else has a role in it.
 	insiders := bun.SafeQuery(`false`)
 	if repo.Private {
 		insiders = access.UserHasRole(repo.Repo, models.RoleRead)

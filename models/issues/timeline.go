@@ -45,7 +45,7 @@ type timelineRow struct {
 	Followed   bool // a later entry exists
 }
 
-// issueIDParam is the issue's id. The subquery hides it from the planner, which would otherwise plan again for each short timeline.
+// issueIDParam is the issue's id. The subquery hides it from the planner, which would otherwise replan for each short timeline.
 const issueIDParam = `(SELECT ?0::bigint)`
 
 // visibleEvents returns FROM and WHERE clauses for the events "e" of issue ?0 in repository ?1, as user ?2 may see them.
@@ -76,8 +76,8 @@ type TimelinePage struct {
 	HTMLOnly bool
 }
 
-// weights returns the parameters that divide a timeline into pages. An entry's weight is the length of its text, clamped between least
-// and most. A page holds the entries whose cumulative weight starts within its capacity.
+// weights returns the parameters that divide a timeline into pages. An entry's weight is the length of its text, clamped to the range
+// [least, most]. An entry's page index is the total weight of the entries before it, divided by capacity.
 func (p TimelinePage) weights() (least, most, capacity int64) {
 	entries := int64(p.Length())
 	if p.Bytes == 0 {
@@ -87,7 +87,7 @@ func (p TimelinePage) weights() (least, most, capacity int64) {
 	return least, least * entries, least * entries
 }
 
-// Timeline returns one page of the issue's comments and events, oldest first. issue must have been loaded through repo.
+// Timeline returns one page of the issue's comments and events, oldest first. The issue must have been loaded from this repo.
 func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.Issue, page TimelinePage) (paging.List[Entry], error) {
 	least, most, capacity := page.weights()
 	start := page.Offset() * least

@@ -12,7 +12,7 @@ import (
 )
 
 // Transfer moves an issue to another repository, where it gets the next number.
-// It keeps the labels and milestone that exist there under the same name, and the assignees who can read that repository.
+// The issue keeps a label or milestone if the target has one of the same name, and keeps the assignees who can read the target.
 func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, to access.Repo) (issue *models.IssueRow, err error) {
 	if err := checkTransfer(from, to); err != nil {
 		return nil, err
@@ -69,7 +69,7 @@ func (c *change) moveRows(ctx context.Context, issue *models.IssueRow, to access
 	if err != nil {
 		return err
 	}
-	// These are separate statements, because the triggers of each read what the previous one wrote.
+	// These are separate statements, because each statement's triggers read what the previous statement wrote.
 	_, err = c.tx.ExecContext(ctx, `
 		INSERT INTO issue_redirects (repo_id, number, issue_id) SELECT repo_id, number, id FROM issues WHERE id = ?0;
 		UPDATE issues i SET repo_id = ?1, number = ?2, milestone_id = (

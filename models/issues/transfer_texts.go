@@ -10,15 +10,15 @@ import (
 	"forge/models/platform/collect"
 )
 
-// movedText is a comment of a transferred issue or, if CommentID is 0, its body.
+// movedText is a comment on a transferred issue or, if CommentID is 0, the issue's body.
 type movedText struct {
 	CommentID int64
 	Body      string
 	Typed     string // the text before its references were qualified, for the history
 }
 
-// rewriteMovedTexts qualifies each bare #12 with the old repository, since it would otherwise point to another issue.
-// A private repository is written by id, even in references that had its name, so that no stored text reveals that name.
+// rewriteMovedTexts turns each bare #12 into old-owner/old-repo#12, since it would otherwise point into the new repository.
+// If the old repository is private, all references to it use its id (see ByID), so that no stored text reveals its name.
 // The unqualified text stays in the history. The texts are then indexed under the new repository.
 func (c *change) rewriteMovedTexts(ctx context.Context, issue *models.IssueRow) error {
 	var texts []movedText
@@ -64,7 +64,7 @@ func (c *change) hideName(body string) string {
 	return c.p.Markup.RenameReferences(body, c.repo.FullName(), nameByID(c.repo.ID))
 }
 
-// hideNameInVersions applies hideName to the issue's history. It loads one version at a time, because their number is unlimited.
+// hideNameInVersions applies hideName to the issue's history. It loads one version at a time, because there can be any number of them.
 func (c *change) hideNameInVersions(ctx context.Context, issue *models.IssueRow) error {
 	var ids []int64
 	err := c.tx.NewSelect().Table("issue_edits").Column("id").

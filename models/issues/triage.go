@@ -134,7 +134,7 @@ type linkSet struct {
 
 type link struct{ IssueID, ID int64 }
 
-// changeLinks adds and removes links for all of the issues, and returns those that actually changed. An id in both lists is added.
+// changeLinks adds and removes links for all of the issues, and returns the links that changed. An id in both add and remove is added.
 func (c *change) changeLinks(ctx context.Context, set linkSet, issues []*models.IssueRow, add, remove []int64, replace bool,
 ) (removed, added []link, err error) {
 	ids := pgdialect.Array(collect.Map(issues, func(issue *models.IssueRow) int64 { return issue.ID }))

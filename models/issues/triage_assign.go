@@ -57,7 +57,7 @@ func (c *change) changeAssignees(ctx context.Context, issues []*models.IssueRow,
 	return c.checkAssignable(ctx, added)
 }
 
-// checkAssignable checks only new assignees, so that an existing one who has lost access does not block other changes.
+// checkAssignable checks only new assignees, so that an existing assignee who has lost access does not block other changes.
 func (c *change) checkAssignable(ctx context.Context, added []link) error {
 	if len(added) == 0 {
 		return nil

@@ -9,7 +9,8 @@ import (
 	"forge/models/platform/git"
 )
 
-// A pull request may build on a branch that its approver pushed, as in a stack. Their approval must not cover those commits.
+// In a stack of branches, a pull request can include commits that its approver pushed to a branch lower in the stack.
+// An approval must not cover the approver's own commits, so this file finds such pushes.
 
 // maxPushesBelow is how many of an approver's latest pushes are compared with the pull request.
 const maxPushesBelow = 200
@@ -24,8 +25,8 @@ type pushedTip struct {
 const branchMoves = `pushes p, regexp_matches(encode(p.moved, 'escape'), ' ([0-9a-f]{40}) refs/heads/([^\n]+)', 'g') move
 	WHERE p.repo_id IN (?2, ?3)`
 
-// pushesBelow selects the pushes by the user ?1 that the pull request ?0 may build on: those to one of its former bases, and those from
-// before both it and its head branch ?4 existed. A later push can only be a copy of its commits.
+// pushesBelow selects the pushes by the user ?1 that the pull request ?0 might build on: pushes to one of its former bases, and pushes
+// older than both the pull request and its head branch ?4. Any other push that has the pull request's commits only copied them.
 // Merges made by Forge are left out, and so are branches that have since been merged into the base.
 const pushesBelow = `
 	SELECT p.id AS push_id, move[1] AS tip FROM pull_requests pr JOIN issues pull ON pull.id = pr.issue_id, ` + branchMoves + `
@@ -50,7 +51,7 @@ func (s *Service) findPushBelow(ctx context.Context, pull *Pull, approverID int6
 	if pull.HeadRepoID != 0 && pull.HeadRepoID != pull.BaseRepoID {
 		folder = folder.WithAlternates(s.p.Git.Repo(pull.HeadRepoID))
 	}
-	// beyond lists the commits that tip has and that neither the base nor any of the pushes has.
+	// beyond lists the commits that are reachable from tip, but not from the base or from any of the given pushes.
 	beyond := func(tip git.ID, pushes []pushedTip) ([]git.ID, error) {
 		known := collect.Map(pushes, func(push pushedTip) git.ID { return push.Tip })
 		return folder.RevList(ctx, []git.ID{tip}, append(known, pull.BaseID), s.p.Limits.CommitsPerPush)
@@ -79,7 +80,7 @@ func (s *Service) findPushBelow(ctx context.Context, pull *Pull, approverID int6
 }
 
 // recordPushBelow stores the result of findPushBelow, which may be nil.
-// It replaces the result from the approver's previous approval, since that branch may have been merged or dropped.
+// It replaces the result from the approver's previous approval, since the branch found then may have been merged or dropped.
 func recordPushBelow(ctx context.Context, tx *db.Tx, pull *Pull, approverID int64, push *pushedTip) error {
 	_, err := tx.NewDelete().Table("pull_pushes").Where("issue_id = ? AND pusher_id = ? AND below", pull.ID, approverID).Exec(ctx)
 	if err != nil || push == nil {

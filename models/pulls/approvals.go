@@ -16,7 +16,7 @@ const standingApprovals = `issue_id = ? AND verdict = 'approved' AND NOT voided_
 const maxComparedFiles = 100_000
 
 // voidsApprovals reports whether a pull request has approvals and a change of its base adds unreviewed changes to its diff.
-// That can happen when it moves to another branch, or when the base loses commits.
+// That can happen when the pull request gets another base branch, or when the base loses commits.
 func (s *Service) voidsApprovals(ctx context.Context, was, next models.PullRequest) (bool, error) {
 	if next.BaseID == was.BaseID {
 		return false, nil
@@ -63,11 +63,11 @@ func showsOtherChanges(ctx context.Context, folder *git.Repo, oldStart git.ID, n
 // pusherSQL selects the user responsible for the push "p": its pusher, or the user who added the deploy key that made it.
 const pusherSQL = `coalesce(p.pusher_id, (SELECT added_by_id FROM ssh_keys WHERE id = p.deploy_key_id))`
 
-// recordPushers stores which users other than the author pushed to the head branch, also before the pull request was opened.
-// A push that only restored the branch at formerHead added nothing, so it is stored with the same id before and after.
+// recordPushers stores which users other than the author pushed to the head branch, even before the pull request was opened.
+// A push that only restored the deleted branch at formerHead added no commits, so it is stored with before_id equal to after_id.
 func recordPushers(ctx context.Context, w *issues.PullTx, row models.PullRequest, formerHead git.ID) error {
 	if row.HeadRepoID == 0 {
-		return nil // only its author can push to refs/for
+		return nil // the head is a refs/for topic, which only the author can push to
 	}
 	// Each line of "requested" is "OLD NEW REF", with ids of 40 digits.
 	_, err := w.Tx.ExecContext(ctx, `
@@ -83,7 +83,7 @@ func recordPushers(ctx context.Context, w *issues.PullTx, row models.PullRequest
 }
 
 // markPushers sets Pushed on each approving reviewer who has pushed commits to the head.
-// A force-push does not reset that, since a rebase keeps their changes under other ids.
+// Pushed stays set after a force-push, since a rebase keeps the reviewer's changes under new commit ids.
 func (s *Service) markPushers(ctx context.Context, pull *Pull, reviewers []Reviewer) error {
 	if !slices.ContainsFunc(reviewers, Reviewer.approves) {
 		return nil

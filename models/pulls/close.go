@@ -14,7 +14,7 @@ type CloseOptions struct {
 }
 
 // Close closes a pull request, and then deletes its branch if that was asked for.
-// It reports whether the pull request was open. The lines are as in Merge.
+// It reports whether the pull request was open. The lines are messages for the user, as in Merge.
 func (s *Service) Close(ctx context.Context, repo access.Repo, pull *Pull, closing CloseOptions) (wasOpen bool, lines []string, err error) {
 	if closing.DeleteHead {
 		if err := s.checkDeleteOption(ctx, repo, pull, false); err != nil {

@@ -18,7 +18,7 @@ type Comparison struct {
 	// DiffRepo is the repository to read the diff and the commits from: the head's, with the base's objects as alternates.
 	DiffRepo  access.Repo
 	HeadLabel string // as Pull.HeadLabel returns it
-	Existing  int64  // the number of the pull request that is open for the two, or 0
+	Existing  int64  // the number of the open pull request with this head and base, or 0
 	// Refusal is the error that Open would return, or nil.
 	Refusal error
 	// Title and Body are the defaults for the form.
@@ -84,7 +84,7 @@ func (s *Service) fillComparison(ctx context.Context, folder *git.Repo, c *Compa
 }
 
 // compareToBase sets the row's BaseID, MergeBase and Commits for the given tip of the base.
-// If the two share no history, it uses the tip as the merge base.
+// If the head and the base share no history, it uses that tip as the merge base.
 func compareToBase(ctx context.Context, folder *git.Repo, row *models.PullRequest, tip git.ID) (related bool, err error) {
 	shared, err := folder.MergeBase(ctx, tip, row.HeadID)
 	if err != nil {

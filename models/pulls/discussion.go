@@ -16,10 +16,10 @@ import (
 // Discussion is a pull request's reviews and threads, as one viewer sees them.
 type Discussion struct {
 	Reviews []*Review // oldest first
-	Threads []*Thread // oldest first, with the viewer's pending ones
+	Threads []*Thread // oldest first, including the viewer's pending threads
 }
 
-// Discussion loads all reviews and threads. pull must have been loaded with the same repo handle.
+// Discussion loads all reviews and threads. The pull request must have been loaded from this repo.
 func (s *Service) Discussion(ctx context.Context, repo access.Repo, pull *Pull) (*Discussion, error) {
 	return s.discussion(ctx, repo, pull, math.MaxInt64)
 }
@@ -113,7 +113,7 @@ func (d *Discussion) ThreadsInFile(file *code.FileDiff) []*Thread {
 	})
 }
 
-// hideCommits removes from reviews and threads the ids and excerpts of earlier heads that the viewer may not see.
+// hideCommits blanks the commit id and excerpt of each review or thread made on an earlier head that the viewer may not see.
 func (s *Service) hideCommits(ctx context.Context, repo access.Repo, pull *Pull, d *Discussion) error {
 	var earlier []git.ID
 	add := func(head git.ID) {

@@ -26,7 +26,7 @@ func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit
 	return s.withLockedPull(ctx, repo, number, func(pull *Pull) error { return s.edit(ctx, repo, pull, edit) })
 }
 
-// edit runs git first, and then stores everything in one transaction. The caller must hold the lock.
+// edit runs git first, and then stores everything in one transaction. The caller must hold the pull request lock.
 func (s *Service) edit(ctx context.Context, repo access.Repo, pull *Pull, edit Edit) error {
 	newBase, err := s.planBase(ctx, repo, pull, edit)
 	if err != nil {

@@ -15,7 +15,7 @@ import (
 	"forge/models/repos/code"
 )
 
-// A thread's excerpt starts a few lines before the lines that it is about. Of a long range, it keeps only the end.
+// A thread's excerpt starts a few lines before the commented lines. If their range is long, the excerpt keeps only its end.
 const (
 	excerptLead  = 3
 	excerptLines = 30
@@ -87,7 +87,7 @@ func (t *Thread) cutHunk(file *code.FileDiff) string {
 	return ""
 }
 
-// Excerpt returns the thread's lines, and a few before them, as they were when it was started.
+// Excerpt returns the thread's lines, and a few before them, as they were when the thread was started.
 func (t *Thread) Excerpt() (lines []code.DiffLine) {
 	header, patch, _ := strings.Cut(t.DiffHunk, "\n")
 	start := func(sign string) int {

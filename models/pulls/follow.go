@@ -19,8 +19,8 @@ import (
 type Followed struct {
 	*Pull
 	Change   models.EventKind // models.EventPushed, EventMerged, EventBaseChanged or EventHeadDeleted
-	Outcomes []issues.Outcome // of a merge
-	LostBase bool             // the push deleted its base, and it has no other
+	Outcomes []issues.Outcome // what a merge did to issues
+	LostBase bool             // the push deleted the base branch, and no replacement was found
 }
 
 // Follow updates the open pull requests whose head or base a push has moved. Running it again changes nothing.
@@ -48,7 +48,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 	if err != nil {
 		return nil, err
 	}
-	// Handle those whose base was deleted last: the same push may have merged that base, which gives them a new one.
+	// Pull requests whose base was deleted go last. The same push may have merged that base into a branch that they can move to.
 	var kept, stranded []affected
 	for _, row := range rows {
 		if row.BaseRepoID == repoID && moves[git.BranchPrefix+row.BaseBranch].New == git.NoID {
@@ -62,7 +62,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 		head, headMoved := moves[git.BranchPrefix+row.HeadBranch]
 		headMoved = headMoved && row.HeadRepoID == repoID
 		if unchanged[row.IssueID] && !headMoved {
-			outdated = append(outdated, live.IssueTopic(row.IssueID)) // the row is still right, but open pages must check for conflicts again
+			outdated = append(outdated, live.IssueTopic(row.IssueID)) // the row is current, but its page must recheck for conflicts
 			continue
 		}
 		var one Followed
@@ -90,7 +90,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 }
 
 // findUnchanged finds the pull requests that are still as many commits ahead of their base as before.
-// A busy branch has hundreds, and a push changes few, so they are checked in one walk of the history and without the lock.
+// A busy base has hundreds of pull requests and a push changes few, so one history walk checks them all, without taking a lock.
 func (s *Service) findUnchanged(ctx context.Context, repoID int64, rows []models.PullRequest) (map[int64]bool, error) {
 	byBase := map[string][]models.PullRequest{}
 	for _, row := range rows {

@@ -12,7 +12,7 @@ import (
 	"forge/models/refs"
 )
 
-// FollowPush is the job that runs Follow for a push. Git runs between its steps, so each commits in a transaction of its own.
+// FollowPush is the job that runs Follow for a push. It runs git between database writes, so each write has its own transaction.
 func (s *Service) FollowPush(ctx context.Context, job *outbox.Job) error {
 	push, err := outbox.PayloadOf[events.Push](job.Event)
 	if err != nil {
@@ -75,7 +75,7 @@ func (s *Service) FollowNow(ctx context.Context, push refs.Result) (lines []stri
 	defer cancel()
 	followed, err := s.Follow(ctx, push.Repo, push.Moved)
 	if err == nil {
-		// Cancel the job. It could otherwise handle the next push's changes first, and that pusher would be told nothing.
+		// Cancel the job. If it ran during the next push, it could apply those changes first, and that pusher would get no report.
 		err = s.p.Outbox.MarkDone(ctx, push.FollowJob)
 	}
 	for _, pull := range followed[:min(len(followed), refs.MaxReported)] {

@@ -20,7 +20,7 @@ func (s *Service) CheckDeleteHead(ctx context.Context, repo access.Repo, pull *P
 	return s.checkHeadDeletable(ctx, repo, pull, false)
 }
 
-// DeleteHead deletes the head branch of a pull request that is merged or closed. The lines are as in Merge.
+// DeleteHead deletes the head branch of a pull request that is merged or closed. It returns messages for the user, like Merge.
 func (s *Service) DeleteHead(ctx context.Context, repo access.Repo, number int64) ([]string, error) {
 	pull, err := s.Get(ctx, repo, number)
 	if err != nil {
@@ -44,7 +44,7 @@ func (s *Service) DeleteHead(ctx context.Context, repo access.Repo, number int64
 	return lines, s.recordHead(ctx, repo, pull, models.EventHeadDeleted)
 }
 
-// deleteHeadAfter deletes the head branch after a merge or a close, which has checked that it can be deleted.
+// deleteHeadAfter deletes the head branch after a merge or a close. The caller has checked that the branch can be deleted.
 // A missing branch is not an error: a pull request from a push to refs/for has none.
 func (s *Service) deleteHeadAfter(ctx context.Context, repo access.Repo, pull *Pull, state string) ([]string, error) {
 	lines, err := s.DeleteHead(ctx, repo, pull.Number)
@@ -62,7 +62,7 @@ func (p *Pull) headDeletion() git.Update {
 }
 
 // recordHead adds the deletion or restoration of the head branch to the timeline of a closed pull request.
-// For an open one, refresh does that.
+// For an open pull request, refresh adds the event.
 func (s *Service) recordHead(ctx context.Context, repo access.Repo, pull *Pull, kind models.EventKind) error {
 	return s.issues.ChangePull(ctx, repo, pull.Number, nil, func(ctx context.Context, w *issues.PullTx) error {
 		if w.Issue.State == models.Open {
@@ -133,8 +133,8 @@ type dependentPull struct {
 	Ref string // "acme/api#4"
 }
 
-// checkHeadUnused refuses to delete a branch that is the head or base of another open pull request that the actor can read.
-// A pull request that is based on it is no obstacle if retarget can move it to another base.
+// checkHeadUnused returns an error if another open pull request, readable by the actor, uses the branch as its head or base.
+// Use as a base is allowed if retarget can move that other pull request to a new base.
 func (s *Service) checkHeadUnused(ctx context.Context, headRepo access.Repo, pull *Pull, merging bool) error {
 	var users []dependentPull
 	err := s.p.DB.NewRaw(`
@@ -179,7 +179,8 @@ func (s *Service) baseAfterDeletion(ctx context.Context, headRepo access.Repo, p
 	return base, nil
 }
 
-// canMoveTo reports whether a pull request can move to a base: that must not be its own head, or duplicate an open pull request.
+// canMoveTo reports whether a pull request can take a new base. It cannot if the base is its own head branch,
+// or if another pull request is open for the same head and base.
 func (s *Service) canMoveTo(ctx context.Context, row models.PullRequest, base string) (bool, error) {
 	if base == "" || row.HeadRepoID == row.BaseRepoID && row.HeadBranch == base {
 		return false, nil

@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	// mergeAttempts is how often a merge is tried when concurrent pushes keep moving the base.
+	// mergeAttempts is how many times a merge is tried when concurrent pushes keep moving the base.
 	mergeAttempts = 5
 	minIDDigits   = 7
 )
@@ -95,7 +95,7 @@ func (s *Service) merge(ctx context.Context, repo access.Repo, number int64, opt
 	return pull, slices.Concat(refs.OutcomeLines(outcomes), result.Lines, followed), err
 }
 
-// moveBase saves the merge in the pull request's row, so that it can be finished after a crash, and moves the base branch.
+// moveBase saves the merge in the pull request's row, so that finishMerge can complete it after a crash, and moves the base branch.
 // If it succeeds, the caller must finish and end the push.
 func (s *Service) moveBase(ctx context.Context, repo access.Repo, pull *Pull, update git.Update) (*refs.Push, error) {
 	if err := saveMerge(ctx, s.p.DB, pull); err != nil {
@@ -217,7 +217,8 @@ func (s *Service) recordMerge(ctx context.Context, repo access.Repo, pull *Pull)
 	return outcomes, err
 }
 
-// finishMerge handles a merge that was interrupted. It records the merge if its commit is on the base, and otherwise clears it.
+// finishMerge handles a merge that was interrupted.
+// If the merge commit is on the base, it records the merge. Otherwise it clears the merge fields that moveBase saved.
 func (s *Service) finishMerge(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID) ([]issues.Outcome, error) {
 	folder, landed := s.p.Git.Repo(repo.ID), false
 	_, err := folder.Stat(ctx, string(pull.MergeID))

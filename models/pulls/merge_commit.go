@@ -118,7 +118,7 @@ func (s *Service) DefaultMessage(ctx context.Context, repo access.Repo, pull *Pu
 	return subject, strings.TrimSpace(body), nil
 }
 
-// ownCommits returns the pull request's newest commits, oldest first. If it has none, it returns its head.
+// ownCommits returns the pull request's newest commits, oldest first. If there are none, it returns the head commit.
 func (s *Service) ownCommits(ctx context.Context, repo access.Repo, pull *Pull) ([]*git.Commit, error) {
 	list, err := s.code.History(ctx, repo, pull.Range(), paging.Page{Size: squashedMessages})
 	if err == nil && len(list.Items) == 0 {
@@ -133,7 +133,7 @@ func (s *Service) ownCommits(ctx context.Context, repo access.Repo, pull *Pull) 
 const maxSquashAuthors = 100
 
 // authors lists the authors of the pull request's commits, once for each address, oldest first.
-// If it has no commits, that is the author of its head.
+// If there are no commits, it returns the author of the head commit.
 func (s *Service) authors(ctx context.Context, pull *Pull) (authors []git.Signature, err error) {
 	folder := s.p.Git.Repo(pull.RepoID)
 	ids, err := folder.History(ctx, pull.Range(), 0, int64(s.p.Limits.CommitsPerPush))
@@ -155,7 +155,7 @@ func (s *Service) authors(ctx context.Context, pull *Pull) (authors []git.Signat
 }
 
 // checkMergeMatchesDiff refuses a merge whose result differs from its diff, which can happen with several merge bases.
-// The diff starts at one of them while git merges from all, so the merge could undo changes on the base without review.
+// The diff starts at one merge base while git's merge uses them all, so the merge could undo changes on the base without review.
 func (s *Service) checkMergeMatchesDiff(ctx context.Context, pull *Pull, tip git.ID, merger git.Signature) error {
 	folder := s.p.Git.Repo(pull.RepoID)
 	merged, err := folder.MergeTrees(ctx, tip, pull.HeadID)
@@ -169,7 +169,7 @@ func (s *Service) checkMergeMatchesDiff(ctx context.Context, pull *Pull, tip git
 	return err
 }
 
-// checkRebaseMatchesMerge refuses a rebase whose tree differs from that of a merge, which is what was reviewed.
+// checkRebaseMatchesMerge refuses a rebase that gives a different tree than a merge would. Reviewers saw the merge's result.
 // A rebase silently drops changes that were made in a merge commit, and commits that the base once had and has reverted.
 func (s *Service) checkRebaseMatchesMerge(ctx context.Context, pull *Pull, tip, rebased git.ID) error {
 	folder := s.p.Git.Repo(pull.RepoID)

@@ -26,7 +26,7 @@ const (
 	NotOpen          BlockerKind = "not_open"
 	IsDraft          BlockerKind = "draft"
 	NoBase           BlockerKind = "no_base"
-	NothingToMerge   BlockerKind = "nothing_to_merge" // or no history in common
+	NothingToMerge   BlockerKind = "nothing_to_merge" // also if the head and the base share no history
 	Conflicts        BlockerKind = "conflicts"
 	ConflictsUnknown BlockerKind = "untried" // the check for conflicts hit a limit
 	NeedsApproval    BlockerKind = "needs_approval"
@@ -45,16 +45,17 @@ type Mergeability struct {
 	Blockers  []Blocker // empty if it can be merged
 	Conflicts []string  // the first 100 files
 	Rule      protection.Rule
-	Checks    checks.Statuses // of its head
+	Checks    checks.Statuses // of the head commit
 	Reviewers []Reviewer
-	Approvals int // those that count
-	// ForkUnavailable is set if the head's fork is private or deleted, so new pushes there do not arrive. It does not block a merge.
+	Approvals int // only the approvals that count toward Rule
+	// ForkUnavailable is set if the head's fork is private or deleted, so pushes to it no longer update the pull request.
+	// That does not block a merge.
 	ForkUnavailable bool
 
 	tip git.ID // of the base
 }
 
-// ForkUnavailableNote tells users that the fork is no longer followed, without revealing whether the fork exists.
+// ForkUnavailableNote tells users that pushes to the fork no longer arrive, without revealing whether the fork exists.
 const ForkUnavailableNote = "Its fork is private or was deleted, so it lacks whatever was pushed there since."
 
 const attributesTooLarge = "Its .gitattributes files are too large, or in too many folders, for a merge on the server. Merge it in a clone."

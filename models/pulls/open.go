@@ -28,7 +28,8 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (*P
 	if err != nil {
 		return nil, err
 	}
-	// A form that is submitted twice conflicts with the pull request that it opened. Go on, so that its key finds that one.
+	// A resubmitted form conflicts with the pull request that it opened the first time.
+	// Continue in that case, so that typed.Key finds that pull request.
 	if c.Refusal != nil && (typed.Key == "" || !errs.Is(c.Refusal, models.CodeConflict)) {
 		return nil, c.Refusal
 	}

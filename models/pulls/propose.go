@@ -85,7 +85,7 @@ type Proposed struct {
 }
 
 // Propose opens the actor's pull request for a topic, or moves the head of the open one.
-// Its commit messages affect no issue until they are merged.
+// The pushed commits' messages affect no issue until the commits are merged.
 func (s *Service) Propose(ctx context.Context, repo access.Repo, p Proposal, head git.ID) (result Proposed, err error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return result, err

@@ -15,11 +15,11 @@ type refreshCause struct {
 	oldBase  git.ID // the base's previous tip, if the actor moved it
 	newBase  git.ID // the tip that the actor moved it to
 	imported bool   // an import moved the branches
-	reopened bool   // the base may have gained its commits while it was closed
+	reopened bool   // the pull request was reopened; its commits may have reached the base while it was closed
 }
 
 // refresh updates an open pull request to match the current state of its branches. It is safe to run at any time and repeatedly.
-// The caller must hold the lock. If the pull request turns out to be merged, it returns what that did to issues.
+// The caller must hold the pull request lock. If refresh finds a merge, it returns the merge's effects on issues.
 func (s *Service) refresh(ctx context.Context, repo access.Repo, pull *Pull, cause refreshCause) ([]issues.Outcome, error) {
 	folder := s.p.Git.Repo(repo.ID)
 	tip, err := folder.Ref(ctx, git.BranchPrefix+pull.BaseBranch)
@@ -69,7 +69,7 @@ func (s *Service) readHead(ctx context.Context, repo access.Repo, next *models.P
 	return s.copyCommits(ctx, repo.ID, next.HeadRepoID, commits)
 }
 
-// canFollowHead reports whether the head's repository exists and may share its commits with the base's.
+// canFollowHead reports whether the head's repository exists and may share its commits with the base's repository.
 // A private fork may do so only if the base is private too, and the fork was private when the pull request was opened.
 func (s *Service) canFollowHead(ctx context.Context, repo access.Repo, row *models.PullRequest) (bool, error) {
 	if row.HeadRepoID == 0 || row.HeadRepoID == repo.ID {
@@ -79,7 +79,7 @@ func (s *Service) canFollowHead(ctx context.Context, repo access.Repo, row *mode
 		Where("NOT private OR ?", repo.Private && row.HeadPrivate).Exists(ctx)
 }
 
-// copyLateLFS copies the Git LFS objects that reached a fork after the commits that point at them.
+// copyLateLFS copies the Git LFS objects that were uploaded to the fork only after its commits had been copied.
 func (s *Service) copyLateLFS(ctx context.Context, repo access.Repo, pull *Pull) error {
 	if shares, err := s.canFollowHead(ctx, repo, &pull.PullRequest); err != nil || !shares || pull.HeadRepoID == repo.ID {
 		return err
@@ -87,7 +87,7 @@ func (s *Service) copyLateLFS(ctx context.Context, repo access.Repo, pull *Pull)
 	return s.lfs.CopyFromFork(ctx, repo.ID, pull.HeadRepoID, pull.Range())
 }
 
-// copyCommits copies commits and their Git LFS objects from another repository, so that they survive its deletion.
+// copyCommits copies commits and their Git LFS objects from another repository, so that they outlive that repository.
 func (s *Service) copyCommits(ctx context.Context, repoID, forkID int64, commits git.Range) error {
 	if repoID == forkID {
 		return nil

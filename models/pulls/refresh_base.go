@@ -8,9 +8,9 @@ import (
 	"forge/models/platform/git"
 )
 
-// recompare compares next with the base, and reports whether the push that moved the base has merged it.
+// recompare updates next's merge base and commit count, and reports whether the push that moved the base has merged the pull request.
 // A pull request whose commits are all on the base keeps its old diff.
-// Only the refresh for the push that put them there reports it as merged, because only that knows who merged it.
+// It counts as merged only in the refresh for the push that put its commits on the base, since only that refresh knows who pushed.
 func recompare(ctx context.Context, folder *git.Repo, pull *Pull, next *models.PullRequest, tip git.ID, cause refreshCause) (merged bool, err error) {
 	sameHead := next.HeadID == pull.HeadID
 	if tip == git.NoID {
@@ -46,10 +46,10 @@ func recompare(ctx context.Context, folder *git.Repo, pull *Pull, next *models.P
 }
 
 // containsOldChanges reports whether a new head, which is on the base, has the changes of the pull request's previous head.
-// It has if it descends from that head, or if it is a rebase of it that was pushed to both branches at once.
+// That is so if the new head descends from the previous head, or is a rebase of it that was pushed to head and base at once.
 func containsOldChanges(ctx context.Context, folder *git.Repo, pull *Pull, head git.ID, cause refreshCause) (bool, error) {
 	if cause.imported {
-		return false, nil // no push will follow that could mark it as merged
+		return false, nil // no push will follow that could mark the pull request as merged
 	}
 	if forward, err := folder.Contains(ctx, head, pull.HeadID); err != nil || forward || !cause.movedBase() {
 		return forward, err
@@ -69,7 +69,7 @@ func containsOldChanges(ctx context.Context, folder *git.Repo, pull *Pull, head 
 	return tree == current.Tree, err
 }
 
-// compareToOldBase compares next with the base as it was before it gained the head's commits.
+// compareToOldBase compares next with the base as it was before the head's commits were pushed to it.
 func compareToOldBase(ctx context.Context, folder *git.Repo, pull *Pull, next *models.PullRequest, cause refreshCause) error {
 	if cause.movedBase() {
 		if _, err := compareToBase(ctx, folder, next, cause.oldBase); err != nil || next.Commits > 0 {

@@ -75,8 +75,8 @@ func (s *Service) headEvents(ctx context.Context, pull *Pull, next models.PullRe
 	return append(timeline, timelineEvent{models.EventPushed, moved}), err
 }
 
-// asPusher returns a handle whose actor is the user who last pushed the head branch, for the timeline to credit.
-// The handle has no role, since that user may have no access to this repository.
+// asPusher returns repo with its actor replaced by the user who last pushed the head branch, so that the timeline credits them.
+// The result has no role, since that user may have no access to this repository.
 func (s *Service) asPusher(ctx context.Context, repo access.Repo, row models.PullRequest) (access.Repo, error) {
 	if row.HeadDeleted {
 		row.HeadID = git.NoID

@@ -9,10 +9,10 @@ import (
 	"forge/models/platform/git"
 )
 
-// maxStack limits the search in mergedInto, since branches may have been merged into each other.
+// maxStack limits the search in mergedInto, which would loop forever if branches were merged into each other.
 const maxStack = 20
 
-// retarget moves a pull request whose base was deleted to the branch that this base was last merged into, if there is one.
+// retarget gives a pull request a new base after its base was deleted: the branch that the old base was last merged into, if any.
 func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) error {
 	folder := s.p.Git.Repo(repo.ID)
 	if back, err := folder.HasBranch(ctx, pull.BaseBranch); err != nil || back || pull.State != models.Open {
@@ -35,7 +35,7 @@ func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) er
 	return err
 }
 
-// mergedInto returns the branch that a branch was last merged into. If that is deleted too, it repeats the search from there.
+// mergedInto returns the branch that a branch was last merged into. If that branch is deleted too, it follows the chain of merges.
 // tip is git.NoID if it finds no existing branch.
 func (s *Service) mergedInto(ctx context.Context, repo access.Repo, branch string) (base string, tip git.ID, err error) {
 	for range maxStack {

@@ -86,7 +86,7 @@ func (s *Service) SubmitReview(ctx context.Context, repo access.Repo, number int
 	return review, err
 }
 
-// submit publishes a review with the given threads, some of which may not be stored yet. The caller must hold the lock.
+// submit publishes a review with the given threads, some of which may not be stored yet. The caller must hold the pull request lock.
 func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, typed NewReview, threads []*Thread) (*Review, error) {
 	summary, err := s.issues.ParseText(repo, typed.Body)
 	if err != nil {
@@ -145,7 +145,7 @@ func checkReview(repo access.Repo, issue *models.IssueRow, verdict models.Verdic
 	return err
 }
 
-// publish stores a review and its comments. texts has the first comment of each of its threads.
+// publish stores a review and its comments. texts[i] is the first comment of review.Threads[i].
 func publish(ctx context.Context, w *issues.PullTx, review *Review, summary issues.ParsedText, texts []issues.ParsedText) error {
 	if _, err := w.Tx.NewInsert().Model(review).Exec(ctx); err != nil {
 		return err

@@ -100,7 +100,7 @@ func tooManyRequests() error {
 }
 
 // minReviewerRole returns the role that a user needs to be asked for a review. A request notifies even users who
-// ignore the repository, so in a public one, an actor without triage access may ask only those who have it.
+// ignore the repository, so in a public repository, an actor without triage access may ask only users with triage access.
 func minReviewerRole(repo access.Repo) models.Role {
 	if repo.Private || issues.MayTriage(repo) {
 		return models.RoleRead
@@ -151,8 +151,8 @@ func findRequestee(ctx context.Context, q db.Querier, repo access.Repo, typed st
 	return requestee{teamID: teams[0].ID, name: repo.Owner + "/" + teams[0].Slug}, nil
 }
 
-// ReviewerCandidates returns up to 100 users and 100 teams that have access to the repository and whose names contain filter, for the menu of
-// reviewers.
+// ReviewerCandidates returns up to 100 users and 100 teams for the menu of reviewers.
+// Each has access to the repository, and a name that contains the filter text.
 func (s *Service) ReviewerCandidates(ctx context.Context, repo access.Repo, authorID int64, filter string) (people []models.Person, teams []string, err error) {
 	const limit = 100
 	if err := repo.Check(access.Participate); err != nil {

@@ -20,12 +20,12 @@ type Reviewer struct {
 	Team         string         // "acme/core", in place of Person
 	Requested    bool           // a review is requested and not yet given
 	Verdict      models.Verdict // their last approval or request for changes, else Commented, else empty
-	ReviewID     int64          // of that verdict
+	ReviewID     int64          // the review that gave the verdict
 	Stale        bool           // the verdict was given on another head or base
-	NewBase      bool           // the verdict was given on another base, or on one that has lost commits since
+	NewBase      bool           // the verdict was given on another base, or the base has lost commits since
 	VoidedByBase bool           // the approval is void, because a change of the base has added to the diff
-	Counts       bool           // the verdict affects the merge: the user has write access, and it is not void
-	Pushed       bool           // the approver pushed some of the commits, so a required approval does not cover those
+	Counts       bool           // the verdict affects the merge: it is not void, and the user has write access
+	Pushed       bool           // the approver pushed some of the commits, and their own approval does not cover those commits
 }
 
 func (r Reviewer) Name() string { return r.Team + r.Person.Login }
@@ -44,7 +44,7 @@ func (r Reviewer) StaleReason() string {
 }
 
 // countApprovals returns the number of approvals that cover every commit.
-// Approvers who also pushed cover each other's commits but not their own, so together they count for one less.
+// Approvers who also pushed cover each other's commits but not their own, so if there are any, the count is one lower.
 func countApprovals(reviewers []Reviewer) (count int) {
 	for _, reviewer := range reviewers {
 		if reviewer.approves() {
@@ -106,7 +106,7 @@ func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, r
 	var deciders, writers []int64
 	for _, row := range rows {
 		if row.Name() == "" {
-			continue // the account is deleted
+			continue // the account is deleted, or the team is secret
 		}
 		if row.Verdict.IsDecisive() {
 			row.NewBase = row.VoidedByBase || row.BaseBranch != pull.BaseBranch

@@ -17,7 +17,7 @@ type revision struct {
 	voidsApprovals bool
 }
 
-// applyRevision replaces the pull request's row by next, and moves its threads to the new diff.
+// applyRevision saves next as the pull request's row, and moves its threads to the new diff.
 func (s *Service) applyRevision(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, timeline []timelineEvent) error {
 	planned, err := s.planRevision(ctx, pull, next, timeline)
 	if err != nil {

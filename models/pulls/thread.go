@@ -35,7 +35,7 @@ type Thread struct {
 	PendingBody     string
 	Side            Side
 
-	// These give the position of the lines in CommitID, which is the head or the merge base, or an earlier commit if the thread is outdated.
+	// These give the position of the lines in CommitID: the head for Right, the merge base for Left, or an earlier commit if Outdated.
 	CommitID        git.ID
 	Path            string
 	StartLine, Line int

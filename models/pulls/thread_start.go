@@ -18,7 +18,7 @@ const MaxPending = 200
 
 // LineComment is a user's input for the first comment of a thread.
 type LineComment struct {
-	Path            string // the file's, before or after a rename
+	Path            string // for a renamed file, either its old or its new path
 	Side            Side   // empty means Right
 	StartLine, Line int    // StartLine is 0 for one line
 	Head            string // the full id of the head whose diff the user saw; empty means the current head
@@ -28,7 +28,7 @@ type LineComment struct {
 }
 
 // CommentOnLines starts a thread on any lines of a file that the pull request changes.
-// The result has an ID, and no Comments: Discussion reads those.
+// The result has an ID but no Comments; call Discussion to load them.
 func (s *Service) CommentOnLines(ctx context.Context, repo access.Repo, number int64, typed LineComment) (thread *Thread, err error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
@@ -66,7 +66,8 @@ func (s *Service) pendingThreads(ctx context.Context, issueID, authorID int64) (
 	return threads, err
 }
 
-// savePending stores a pending thread. If the same text is pending on the same lines, the form was sent twice, and it returns that thread.
+// savePending stores a pending thread. If the same text is pending on the same lines, the form was sent twice,
+// and savePending sets *thread to the existing thread instead.
 func (s *Service) savePending(ctx context.Context, thread *Thread) error {
 	earlier, err := s.pendingThreads(ctx, thread.IssueID, thread.PendingAuthorID)
 	if err != nil {
@@ -107,7 +108,7 @@ func (s *Service) newThread(ctx context.Context, repo access.Repo, pull *Pull, t
 	return thread, s.moveThreads(ctx, &pull.PullRequest, []*Thread{thread})
 }
 
-// diffRangeAt returns the start and the end of the diff that the pull request had when seen was its head.
+// diffRangeAt returns the start and the end of the pull request's diff as it was at the head that the user saw.
 func (s *Service) diffRangeAt(ctx context.Context, repo access.Repo, pull *Pull, seen string) (from, head git.ID, err error) {
 	head, _ = git.ParseID(seen)
 	if seen == "" || head == pull.HeadID {

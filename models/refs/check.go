@@ -18,7 +18,7 @@ func IsProposal(update git.Update) bool { return strings.HasPrefix(update.Ref+"/
 // Git rejects such updates one by one, so that the rest of a mirror push goes through.
 func IsPullRef(update git.Update) bool { return strings.HasPrefix(update.Ref+"/", git.PullPrefix) }
 
-// without returns a copy of the updates that lacks the matching ones.
+// without returns a copy of the list, minus the updates that match.
 func without(updates []git.Update, matches func(git.Update) bool) []git.Update {
 	return slices.DeleteFunc(slices.Clone(updates), matches)
 }
@@ -72,7 +72,7 @@ func (p *Push) CheckRules(ctx context.Context, quarantine string) error {
 }
 
 // Record stores the updates that passed CheckRules. No ref may move unless it succeeds.
-// The row also holds what settling needs and later pushes would change: the default branch and the tips of all branches.
+// It also saves the default branch and the tips of all branches, because settling needs them and later pushes can change them.
 func (p *Push) Record(ctx context.Context) error {
 	if len(p.allowed) == 0 {
 		return nil
@@ -111,7 +111,7 @@ func (p *Push) Record(ctx context.Context) error {
 }
 
 // branchTips returns the update that creates or moves the default branch, and the new tips of the other branches.
-// If there is no such update, both of its ids are git.NoID.
+// If no update creates or moves the default branch, onDefault.Old and onDefault.New are git.NoID.
 func branchTips(updates []git.Update, defaultBranch string) (onDefault git.Update, others []git.ID) {
 	onDefault = git.Update{Old: git.NoID, New: git.NoID}
 	for _, update := range updates {

@@ -17,7 +17,7 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// A batch of commits that reference issues is held in memory. These limit its length and the size of its text.
+// Commits that reference issues are processed in batches held in memory. These limit a batch's number of commits and bytes of text.
 const (
 	batchCommits = 5000
 	batchBytes   = 16 * models.MiB
@@ -27,7 +27,7 @@ const (
 type pushedCommits struct {
 	repo      access.Repo // with the pusher as its actor
 	ids       []git.ID    // oldest first
-	onDefault int         // this many at the start are new to the default branch; the rest are new to the repository
+	onDefault int         // ids[:onDefault] are new to the default branch; the others are new to the repository
 	truncated bool        // there were more than the limit
 }
 
@@ -51,7 +51,7 @@ func (s *Service) findCommits(ctx context.Context, repo access.Repo, push settle
 	return pushedCommits{repo: repo, ids: slices.Concat(ids, others), onDefault: len(ids), truncated: truncated}, nil
 }
 
-// linkCommits applies the commits' messages to the issues that they reference, and returns lines that say what that did.
+// linkCommits applies the commits' messages to the issues that they reference, and returns a report for the pusher.
 func (s *Service) linkCommits(ctx context.Context, tx *db.Tx, commits pushedCommits, pushedAt time.Time) ([]string, error) {
 	var outcomes []issues.Outcome
 	err := s.eachBatch(ctx, commits, 0, func(batch []issues.Commit, _ int) error {
@@ -62,8 +62,8 @@ func (s *Service) linkCommits(ctx context.Context, tx *db.Tx, commits pushedComm
 	return OutcomeLines(outcomes), err
 }
 
-// eachBatch calls each with batches of the commits that reference an issue, and with the number of commits read so far.
-// It starts after the number of commits given in read.
+// eachBatch passes the commits that reference an issue to the callback in batches, with the number of commits read so far.
+// It starts at commits.ids[read], so that a job can resume.
 func (s *Service) eachBatch(ctx context.Context, commits pushedCommits, read int, each func([]issues.Commit, int) error) error {
 	var batch []issues.Commit
 	var size int

@@ -23,16 +23,16 @@ var errUseJob = errors.New("the commits are left to a job")
 // Result is what a push did.
 type Result struct {
 	Repo    access.Repo
-	Settled bool         // false if there was nothing to settle, or if it must be tried again
-	Moved   []git.Update // empty unless it is settled
-	Lines   []string     // tell the pusher what happened to issues
+	Settled bool         // false if there was nothing to settle, or if settling must be retried
+	Moved   []git.Update // empty unless Settled
+	Lines   []string     // messages that tell the pusher what happened to issues
 	// FollowJob is the id of the delayed job that updates the open pull requests whose head or base moved, or 0 if there are none.
 	// pulls.Service.FollowNow does that job's work without the delay.
 	FollowJob int64
 }
 
 // Finish settles the push, given the updates that git has made and flushed to disk.
-// It cannot fail: End, the sweep or a job does later what it leaves undone.
+// It returns no error, because End, Sweep or a job later completes whatever Finish leaves undone.
 func (p *Push) Finish(ctx context.Context, moved []git.Update) Result {
 	if p.row == nil {
 		return Result{Repo: p.Repo}
@@ -50,7 +50,7 @@ func (p *Push) Finish(ctx context.Context, moved []git.Update) Result {
 	return result
 }
 
-// finish first tries to settle the push together with its effects on issues. If that fails, it leaves those to a job.
+// finish first tries to settle the push together with its effects on issues. If that fails, it leaves the effects to a job.
 func (p *Push) finish(ctx context.Context, moved []git.Update) (Result, error) {
 	limits := p.s.p.Limits
 	push, err := p.s.newSettlement(ctx, p.row, moved)
@@ -81,8 +81,8 @@ func (p *Push) finish(ctx context.Context, moved []git.Update) (Result, error) {
 	return Result{Repo: p.Repo, Settled: true, Moved: moved, Lines: append(lines, result.Lines...), FollowJob: result.FollowJob}, nil
 }
 
-// settleWithCommits settles the push and applies its commit messages within the pusher's wait, or else changes nothing.
-// It returns the commits that it found even with an error.
+// settleWithCommits settles the push and applies its commit messages within Limits.PushWait, or else changes nothing.
+// Even on an error, it returns the commits that it found.
 func (p *Push) settleWithCommits(ctx context.Context, push settlement) (pushedCommits, Result, error) {
 	ctx, cancel := context.WithTimeout(ctx, p.s.p.Limits.PushWait())
 	defer cancel()

@@ -1,13 +1,13 @@
 // Package refs moves branches and tags. Every move takes the same steps, whether a client pushes it or the server makes it:
 //
-//  1. Begin takes a file lock, which tells the sweep that the push is alive.
+//  1. Begin takes a file lock, which tells Sweep that the push is still running.
 //  2. Authorize and CheckRules refuse what is not allowed.
 //  3. Record stores the push in the database, before any ref moves.
 //  4. Git moves the refs.
 //  5. Finish settles the push: one transaction marks it as done, stores its events and closes the issues that its commits fix.
 //  6. End releases the lock.
 //
-// Server code calls Move, which takes all six. For a client's push, package hooks takes steps 2, 3 and 5 from git's hooks.
+// Server code calls Move, which takes all six steps. For a client's push, package hooks takes steps 2, 3 and 5 from git's hooks.
 // After a crash, Sweep settles each recorded push by comparing it with the refs on disk.
 package refs
 
@@ -27,8 +27,8 @@ import (
 	"forge/models/repos/reachability"
 )
 
-// SettleTimeout limits the work after a ref has moved, which continues when the client disconnects.
-// The sweep and background jobs finish what it cuts off.
+// SettleTimeout limits the work that follows a ref's move. That work continues even if the client disconnects.
+// After a timeout, Sweep and background jobs finish it.
 const SettleTimeout = 30 * time.Second
 
 type Service struct {
@@ -86,7 +86,8 @@ func (s *Service) Begin(repo access.Repo) (*Push, error) {
 		return nil, err
 	}
 	folder := reachability.GitRepo(s.p.Git, repo)
-	// A crash may have left the directory marked as being created, which allows its removal. Clear that before it holds any work.
+	// A crash may have left the repository's "being created" marker, which lets Sweep delete the directory if it finds no row.
+	// Remove the marker before anything is pushed.
 	if err := folder.Confirm(); err != nil {
 		return nil, err
 	}
@@ -107,7 +108,7 @@ func (s *Service) BeginCreating(ctx context.Context, owner access.Owner, name st
 }
 
 // MoveForMerge moves the base branch of a pull request, and leaves it to the caller to call Finish and End.
-// It skips the protection rules for direct pushes, so the caller must have checked those for merges.
+// It skips the protection rules for direct pushes, so the caller must have checked the rules for merges.
 func (s *Service) MoveForMerge(ctx context.Context, repo access.Repo, update git.Update) (*Push, error) {
 	push, err := s.Begin(repo)
 	if err != nil {
@@ -144,8 +145,8 @@ func (p *Push) MaxPackBytes() int {
 	return limits.PackBytes
 }
 
-// End releases the file lock. If Finish has not settled the push, End first settles it from the refs on disk, and removes a
-// repository that was created for it and got no ref. A failure is logged, and the sweep tries again.
+// End releases the file lock. If Finish has not settled the push, End first settles it from the refs on disk, and removes the
+// repository if this push created it but moved no ref. A failure is logged, and Sweep tries again.
 func (p *Push) End(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), SettleTimeout)
 	defer cancel()

@@ -18,7 +18,7 @@ import (
 type settlement struct {
 	row           *models.Push
 	moved         []git.Update
-	defaultBranch string        // the repository's at the time of the push or, if it had none, the one that this push gives it
+	defaultBranch string        // the default branch at the time of the push or, if there was none, the one that this push sets
 	followDelay   time.Duration // delays the job that updates pull requests, so that the pusher's request can do that first
 }
 
@@ -69,8 +69,8 @@ func (s *Service) settle(ctx context.Context, push settlement, commits *pushedCo
 	}
 	needsReadJob := commits == nil && push.bringsCommits()
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		result = Result{} // a deadlock runs this again
-		// There is no row if the push is settled already. The row says whether it moved the head or base of an open pull request.
+		result = Result{} // InTx runs this function again after a deadlock
+		// This returns whether the push moved the head or base of an open pull request, or no row if the push is settled already.
 		movesPulls, err := db.Prepared[bool](ctx, tx, `
 			UPDATE pushes SET state = ?1, moved = ?2, settled_at = clock_timestamp(), known = CASE WHEN ?3 THEN known ELSE '{}' END
 			WHERE id = ?0 AND state = 'received' RETURNING EXISTS (SELECT FROM pull_requests WHERE open AND (
@@ -146,7 +146,7 @@ func (s *Service) settleFromDisk(ctx context.Context, row *models.Push) error {
 }
 
 // valuesAfter returns where the push left its refs. It starts from their current values, and undoes what other pushes did since.
-// The refs must be read before the rows: a push is recorded before it moves a ref, so every move that was seen then has a row.
+// The refs must be read before the rows: a push is recorded before it moves a ref, so every move seen in the refs has a row.
 func (s *Service) valuesAfter(ctx context.Context, row *models.Push, requested []git.Update) (map[string]git.ID, error) {
 	values, err := s.p.Git.Repo(row.RepoID).RefValues(ctx, requested)
 	if err != nil {
@@ -162,8 +162,8 @@ func (s *Service) valuesAfter(ctx context.Context, row *models.Push, requested [
 	for _, other := range others {
 		moves := other.Moved
 		if other.State == models.PushReceived {
-			// Two unsettled pushes may have asked for the same move. One that is still running gets the credit,
-			// since git will tell it the truth. If both have crashed, the later one is the retry and gets it.
+			// Two unsettled pushes may have asked for the same move. If the other push is still running, attribute the move to it,
+			// since git will report what that push really moved. If both crashed, attribute it to the later push, the retry.
 			alive, err := s.p.Git.WriteInProgress(other.Writer)
 			if err != nil {
 				return nil, err

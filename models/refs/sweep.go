@@ -62,8 +62,8 @@ func (s *Service) clearAbandoned(ctx context.Context) error {
 	return failures
 }
 
-// Prune deletes old push rows and temporary files. It keeps the rows of a repository with an unsettled push, since
-// settling compares against them, and the rows that package packing has not yet checked against the refs on disk.
+// Prune deletes old push rows and temporary files. It keeps all rows of a repository with an unsettled push, since settling
+// reads them. It also keeps any row that package packing has not yet checked against the refs on disk.
 func (s *Service) Prune(ctx context.Context) error {
 	_, err := s.p.DB.NewDelete().Model((*models.Push)(nil)).Where("checked AND settled_at < ?", time.Now().Add(-keepPushesFor)).
 		Where("repo_id NOT IN (SELECT repo_id FROM pushes WHERE state = 'received')").Exec(ctx)

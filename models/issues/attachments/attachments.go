@@ -127,7 +127,7 @@ func (s *Service) PutImported(ctx context.Context, repo access.Repo, id, name st
 	}
 	attachment := &models.Attachment{ID: id, RepoID: repo.ID, Name: cleanName(name)}
 	err := s.store(ctx, attachment, content)
-	// After any other error the blob stays, because another worker may have stored the same file. The next attempt overwrites it.
+	// Delete only an oversized blob. After other errors, another worker may have stored the same file; a retry overwrites the blob.
 	if errs.Is(err, models.CodeTooLarge) {
 		return nil, errors.Join(err, s.p.Blobs.DeleteUnreferenced(context.WithoutCancel(ctx), BlobKey(repo.ID, id)))
 	}

@@ -28,7 +28,7 @@ func ParseID(typed string) string {
 }
 
 // CheckErase checks that the actor may permanently delete an attachment or an earlier version of a text.
-// Its owners may, and so may the repository's administrators, even if it is archived. Anyone else gets refusal.
+// The users in ownerIDs may. So may administrators, even in an archived repository. For anyone else it returns the given error.
 func CheckErase(repo access.Repo, ownerIDs []int64, refusal error) error {
 	switch {
 	case repo.May(access.ManageAccessAndData):
@@ -104,21 +104,22 @@ func (s *Service) deleteCopy(ctx context.Context, tx *db.Tx, actor access.Actor,
 	return audit.RecordOnRepo(ctx, tx, repo, events.AttachmentDeleted, "deleted the attachment %s from %s", attachment.ID, repo.FullName())
 }
 
-// DeleteUnused immediately deletes those attachments of a deleted text that no other text links to.
-// Anyone can link to another user's file, so unless the actor is an administrator, it deletes only files uploaded by the actor or by the
-// text's author. For the same reason, links from other owners' repositories do not keep a file.
+// DeleteUnused immediately deletes the attachments of a deleted text, unless another text links to them.
+// Anyone can link to anyone's file, so a link proves no ownership. Unless the actor is an administrator, only files uploaded
+// by the actor or by the text's author are deleted. Likewise, a link from another owner's repository does not prevent deletion.
 func (s *Service) DeleteUnused(ctx context.Context, tx *db.Tx, repo access.Repo, ids []string, authorID int64) error {
 	mayGo := selectFiles(tx).Where("? OR uploader_id IN (?, ?)", repo.May(access.ManageAccessAndData), repo.Actor.ID(), authorID)
 	return s.removeUnused(ctx, tx, mayGo, repo.ID, ids, new(repo.OwnerID()))
 }
 
-// removeUnused deletes the repository's attachments that are in ids, match the query among, and have no links to them.
+// removeUnused deletes the repository's attachments with these ids, if the given query selects them and nothing links to them.
 // If ofOwner is not nil, only links in that owner's repositories count.
 func (s *Service) removeUnused(ctx context.Context, tx *db.Tx, among *bun.SelectQuery, repoID int64, ids []string, ofOwner *int64) error {
 	if len(ids) == 0 {
 		return nil
 	}
-	// One unreadable repository must not block a deletion in another. Its known links still count, and the hourly job reports the error.
+	// Ignore the error: a repository that git cannot read must not block a deletion in another repository.
+	// The links found by its last scan still count, and the hourly FindLinksInDocuments reports the error.
 	_ = s.findRecentLinks(ctx, tx, repoID)
 	var unused []unusedFile
 	err := among.Where("a.repo_id = ? AND a.id = ANY (?)", repoID, pgdialect.Array(ids)).

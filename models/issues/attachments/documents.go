@@ -33,12 +33,13 @@ type documentLinks struct {
 }
 
 // FindLinksInDocuments scans the Markdown files of each repository whose refs have changed.
-// An attachment that one of them links to counts as used, whichever repository it belongs to.
+// An attachment counts as used if such a file links to it, even from another repository.
 func (s *Service) FindLinksInDocuments(ctx context.Context) error {
 	return s.findLinks(ctx, s.p.DB, bun.SafeQuery("EXISTS (SELECT FROM attachments)"))
 }
 
-// findRecentLinks scans the same owner's recently pushed repositories, which the hourly FindLinksInDocuments may not have seen yet.
+// findRecentLinks scans the recently pushed repositories that have the same owner as repoID.
+// The hourly FindLinksInDocuments may not have seen those pushes yet.
 func (s *Service) findRecentLinks(ctx context.Context, tx *db.Tx, repoID int64) error {
 	const recent = `r.owner_id = (SELECT owner_id FROM repos WHERE id = ?) AND r.pushed_at > now() - interval '2 hours'`
 	return s.findLinks(ctx, tx, bun.SafeQuery(recent, repoID))
@@ -73,7 +74,7 @@ func (s *Service) refreshLinks(ctx context.Context, database bun.IDB, row docume
 }
 
 // linkedAtTips returns the attachments that Markdown files on branches and tags link to.
-// Only existing ones count, which bounds the list.
+// It omits links to attachments that do not exist, which limits the size of the list.
 func linkedAtTips(ctx context.Context, database bun.IDB, folder *git.Repo) ([]string, error) {
 	link, linked := regexp.MustCompile(models.AttachmentsPath+`([\w-]{1,64})/`), map[string]bool{}
 	err := folder.EachFileAtTips(ctx, maxDocumentBytes, markup.IsMarkdown, func(content string) error {

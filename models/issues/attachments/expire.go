@@ -13,14 +13,14 @@ import (
 )
 
 const (
-	// unusedLifetime is how long an attachment is kept while no text links to it. A draft in a browser may still do so.
+	// unusedLifetime is how long an attachment is kept while no text links to it. An unsent draft in a browser may still link to it.
 	unusedLifetime = 30 * 24 * time.Hour
 
 	expiryBatchSize = 1000
 )
 
 // DeleteExpired marks the attachments that no text links to, and deletes those that have been unused for longer than unusedLifetime.
-// It deletes nothing if any repository is unreadable, because its Markdown files may link to any of them.
+// It deletes nothing if git cannot read some repository, because that repository's Markdown files may link to any attachment.
 func (s *Service) DeleteExpired(ctx context.Context) error {
 	if err := s.FindLinksInDocuments(ctx); err != nil {
 		return err

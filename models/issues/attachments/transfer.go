@@ -19,8 +19,8 @@ func LinkedFrom(ctx context.Context, tx *db.Tx, issue *models.IssueRow) (ids []s
 	return ids, err
 }
 
-// MoveWithIssue copies a transferred issue's attachments to its new repository, so that readers there can open them.
-// The old repository keeps only those that another text links to. tx must hold the issue locks of both repositories.
+// MoveWithIssue copies a transferred issue's attachments to its new repository, so that its readers can open them.
+// It deletes each original unless another text links to it. tx must hold the issue locks of both repositories.
 func (s *Service) MoveWithIssue(ctx context.Context, tx *db.Tx, issue *models.IssueRow, fromRepoID int64) error {
 	ids, err := LinkedFrom(ctx, tx, issue)
 	if err != nil {
@@ -32,7 +32,7 @@ func (s *Service) MoveWithIssue(ctx context.Context, tx *db.Tx, issue *models.Is
 	return s.removeUnused(ctx, tx, selectFiles(tx), fromRepoID, ids, nil)
 }
 
-// Copy handles events.CopyAttachment.
+// Copy is the job for events.CopyAttachment. It copies one attachment from another repository to the event's repository.
 func (s *Service) Copy(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
 	file, err := outbox.PayloadOf[events.AttachmentFile](event)
 	if err != nil {
@@ -44,8 +44,8 @@ func (s *Service) Copy(ctx context.Context, tx *db.Tx, event *outbox.Event) erro
 	return s.copyTo(ctx, tx, event.RepoID, file.FromRepoID, []string{file.ID})
 }
 
-// copyTo copies attachments to another repository, skipping those that it already has.
-// A blob left behind by a failure is deleted when its repository is purged.
+// copyTo copies attachments to the target repository, skipping any that the target already has.
+// If it fails, blobs already copied stay until the target repository is purged.
 func (s *Service) copyTo(ctx context.Context, tx *db.Tx, toRepoID, fromRepoID int64, ids []string) error {
 	var added []string
 	err := tx.NewRaw(`

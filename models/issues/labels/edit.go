@@ -41,7 +41,7 @@ func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (
 	})
 }
 
-// Update changes a label on every issue that has it.
+// Update edits a label. The change shows on every issue that has the label.
 func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields Fields) (*models.Label, error) {
 	return s.change(ctx, repo, events.LabelEdited, func(ctx context.Context, tx *db.Tx, all []models.Label) (*models.Label, error) {
 		label, err := byID(repo, all, id)

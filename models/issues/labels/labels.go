@@ -41,7 +41,7 @@ func All(ctx context.Context, q db.Querier, repo access.Repo) (all []models.Labe
 	return all, err
 }
 
-// FindByName returns the label in all that has that name, ignoring case and surrounding spaces.
+// FindByName searches the given labels for a name, ignoring case and surrounding spaces.
 func FindByName(all []models.Label, name string) (models.Label, bool) {
 	name = strings.TrimSpace(name)
 	at := slices.IndexFunc(all, func(label models.Label) bool { return strings.EqualFold(label.Name, name) })

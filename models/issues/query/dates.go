@@ -14,7 +14,8 @@ type period struct {
 	written    string
 }
 
-// withDates parses the term's value into From and Until. It is a period, a comparison with one, or a range whose open end is * or empty.
+// withDates parses the term's value into From and Until. The value is a period (2027-03-01), a comparison (>2027-03-01)
+// or a range (2027-03-01..2027-03-31). An end of a range that is * or empty is unbounded.
 func (t Term) withDates() (Term, error) {
 	value := strings.Join(t.Values, ",")
 	first, last, isRange := strings.Cut(value, "..")

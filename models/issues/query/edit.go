@@ -10,7 +10,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// OpenFor returns the query for open issues in which the user has a role, such as Assignee, most recently updated first.
+// OpenFor returns the query for open issues that involve the user in the given way, such as assignee:@me, most recently updated first.
 func OpenFor(concern Key) Query {
 	return Query{}.Set(Is, Open).Set(concern, Me).Set(Sort, "updated-desc")
 }
@@ -71,7 +71,7 @@ func (q Query) addAlternative(term Term) (Query, error) {
 	return Query{Terms: append(longer.Terms[:last], either)}, nil
 }
 
-// Set selects key:value in its filter menu, replacing the terms that conflict with it: is:closed replaces is:open but not is:issue, and
+// Set adds key:value and removes the other terms of the same filter menu: is:closed replaces is:open but not is:issue, and
 // no:label replaces every label. It does not validate the value, so use Add for user input.
 func (q Query) Set(key Key, value string) Query {
 	chosen := newTerm(key, value)
@@ -110,7 +110,7 @@ func (q Query) WithoutState() Query {
 	return Query{Terms: slices.DeleteFunc(slices.Clone(q.Terms), func(term Term) bool { return Query{Terms: []Term{term}}.NamesState() })}
 }
 
-// newTerm returns a normalized term. It keeps an invalid value unchanged, so that Parse reports it when the link is followed.
+// newTerm returns a normalized term. It keeps an invalid value, so that Parse reports it when a link to the query is followed.
 func newTerm(key Key, value string) Term {
 	term := Term{Key: key, Values: []string{value}}
 	if clean, err := term.validated(); err == nil {

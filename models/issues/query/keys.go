@@ -37,12 +37,12 @@ func isQualifier(key Key, rest string) bool {
 	isPath := strings.HasPrefix(rest, ":") // as in Repo::open
 	switch {
 	case key == Label, key == Milestone:
-		// label::bug: is a name that starts with an emoji code.
+		// A second colon may start an emoji code: "label::bug:" searches for the label ":bug:".
 		return !isPath || strings.HasSuffix(word[1:], ":")
 	case key.NamesPeople(), slices.Contains([]Key{Is, No, Repo, Org, Created, Updated, Sort}, key):
 		return !isPath
 	case key.isGitHubOnly(), slices.Contains([]Key{Head, Base, IsDraft, Review, Reason, In, stateKey, typeKey, userKey}, key):
-		// These words are common in pasted errors, such as "reason: timeout", where a space follows the colon.
+		// These words are common in pasted errors, such as "reason: timeout". With a space after the colon, they are plain text.
 		return !isPath && word != ""
 	}
 	return false

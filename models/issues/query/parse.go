@@ -57,10 +57,10 @@ func Parse(search string) (Query, error) {
 	return q, nil
 }
 
-// and is an operator that is accepted between two terms and has no effect.
+// The operator AND is accepted between two terms and has no effect.
 const and = "AND"
 
-// cutOperator splits OR or AND off the start of s, if a term follows it. Otherwise it is an ordinary word.
+// cutOperator splits OR or AND off the start of s, if a term follows. At the end of a search, OR and AND are ordinary words.
 func cutOperator(s string) (operator, rest string) {
 	end := strings.IndexFunc(s, unicode.IsSpace)
 	if end < 0 || s[:end] != string(Or) && s[:end] != and {

@@ -85,7 +85,7 @@ type Query struct{ Terms []Term }
 type Term struct {
 	Key     Key
 	Negated bool
-	// Values is never empty. Only names and the fields of In can be a list.
+	// Values is never empty. Only In, and keys that take names (of labels, users and so on), can have several values.
 	// Names keep the case that was typed, but are compared case-insensitively.
 	Values []string
 	// Created and Updated match the times From <= t < Until. A zero time leaves that end of the range open.

@@ -137,7 +137,7 @@ func (s *statement) textCondition(wanted phrase) string {
 	return `EXISTS (` + texts + ` AND words @@ ` + bind(s, s.tsquery(wanted), "tsquery") + `)`
 }
 
-// contains returns the condition that a row of issue_search contains the phrase, in one of the fields that in: names.
+// contains returns the condition that a row of issue_search contains the phrase, in a field that the query's "in:" terms allow.
 func (s *statement) contains(phrase string) string {
 	if len(s.textFields) == 0 {
 		return `strpos(folded, ` + phrase + `) > 0`
@@ -184,8 +184,8 @@ func userCondition(term query.Term, named string) string {
 	return `i.author_id` + named
 }
 
-// branchCondition returns the condition that "i" is a pull request with that head or base. In "owner:branch", the owner is that of the
-// head's repository. Without such a repository it is the author, or the owner that an import stored in head_branch.
+// branchCondition returns the condition that "i" is a pull request with that head or base. In "owner:branch", owner names who owns the
+// head's repository. If there is no such repository, it names the author or, after an import, the owner stored in head_branch.
 func (s *statement) branchCondition(key query.Key, value string) string {
 	const pull = `EXISTS (SELECT FROM pull_requests WHERE issue_id = i.id AND `
 	if key == query.Base {

@@ -13,7 +13,7 @@ import (
 // A countedList is the issues of a repository, a label or a milestone.
 // Each has stored counts and an index that holds its issues in order, so the cost of a page does not depend on how many issues it has.
 type countedList struct {
-	table, id, name string // the table with the counts, its key, and the column that a query names
+	table, id, name string // the table with the counts, its key column, and the column with the label's or milestone's name
 	items           string // the table with the index
 	itemParent      string
 	itemIssue       string
@@ -73,7 +73,7 @@ func (s *statement) readCounted(ctx context.Context, database *db.DB, from count
 }
 
 // Plain is the most common list: the first page of one repository's issues, filtered only by kind and state.
-// An index holds exactly those in order, so one query can load the rows without first searching for their ids.
+// An index holds exactly those issues in order, so one query can load the rows without first searching for their ids.
 type Plain struct {
 	From string // the SQL after the select list; it returns up to page.QueryLimit rows of "issues i"
 	Args []any

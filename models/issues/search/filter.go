@@ -16,7 +16,7 @@ import (
 
 const (
 	// maxRareTexts is the most texts that a phrase may occur in to count as rare. A search for a rare phrase starts from those texts.
-	// For a common one, scanning the issues in order soon fills a page.
+	// For a common phrase, scanning the issues in order soon fills a page.
 	maxRareTexts  = 3000
 	searchTimeout = 10 * time.Second
 )
@@ -73,9 +73,9 @@ func (s *statement) pageAndCounts(conditions []string, few bool) string {
 		` + count(query.Open) + ` AS open, ` + count(query.Closed) + ` AS closed`
 }
 
-// candidates returns a FROM clause that includes the page's issues.
-// The indexes are sorted only within one repository, kind and state, so across several of those PostgreSQL would sort all matches.
-// Unless a term offers a better index, this takes the first matches of each combination.
+// candidates returns a FROM clause whose rows include the issues of the requested page. The indexes are sorted only within one
+// combination of repository, kind and state, so for a search across several, PostgreSQL would sort all matches. To avoid that,
+// the clause takes only the first matches of each combination, unless a term of the query can use a better index.
 func (s *statement) candidates(found string) string {
 	several := s.scope.repo == nil || len(s.kinds) > 1 || len(s.states) > 1
 	if !several || slices.ContainsFunc(s.filters, func(term query.Term) bool { return !term.Negated && term.Key != query.No }) {

@@ -8,7 +8,7 @@ import (
 // rulePattern is SQL that converts a branch protection's pattern to a regular expression. It must agree with protection.Rule.Matches.
 const rulePattern = `'^' || replace(replace(regexp_replace(pattern, '[[:punct:]]', '\\\&', 'g'), '\*\*', '.*'), '\*', '[^/]*') || '$'`
 
-// reviewCondition returns the condition that "i" is a pull request with that value of review:.
+// reviewCondition returns the condition that "i" is a pull request that matches a term such as review:approved.
 // It repeats in SQL the rules of pulls.Mergeability.Decision: only the latest verdict of each user with write access counts.
 // The two cannot share code, because a search must filter and count in the database. Change them together.
 func reviewCondition(standing string) string {

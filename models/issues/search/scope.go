@@ -42,7 +42,7 @@ func (s *statement) inScope() string {
 	return " IN (SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id WHERE " + strings.Join(conditions, " AND ") + ")"
 }
 
-// inAnyPlace returns the condition that the issue "i" is in one of the repositories or owners that the term names.
+// inAnyPlace returns the condition that the issue "i" is in a repository that a repo: or org: term selects.
 func (s *statement) inAnyPlace(term query.Term) string {
 	places := collect.Map(term.Values, func(value string) string { return s.placeCondition(term.Key, value) })
 	return `i.repo_id IN (SELECT r.id FROM repos r WHERE ` + strings.Join(places, " OR ") + `)`

@@ -104,7 +104,7 @@ func partStarts(word string) []int {
 	return starts
 }
 
-// pairs returns each character with the one after it, and the last alone.
+// pairs returns the overlapping pairs of characters, and then the last character alone: "abc" gives "ab", "bc" and "c".
 func pairs(run string) []string {
 	characters := []rune(run)
 	found := make([]string, len(characters))
@@ -142,5 +142,5 @@ func phraseOf(term string) phrase {
 	return found
 }
 
-// quoted quotes a lexeme. It needs no escaping, because quotes and backslashes are separators and never occur in one.
+// quoted quotes a lexeme. It needs no escaping, because quotes and backslashes are separators and never occur in a lexeme.
 func quoted(lexeme string) string { return "'" + lexeme + "'" }

@@ -41,8 +41,8 @@ type Rule struct {
 	Pattern        string `bun:",pk"` // * stands for anything but a slash, and ** for anything
 	AllowForcePush bool   // for tags, this allows moving them
 	AllowDeletion  bool
-	RequirePull    bool     // Set turns it on where approvals are needed
-	Approvals      int      // from people with write access
+	RequirePull    bool     // always true if Approvals is above 0
+	Approvals      int      // how many are required, from people with write access
 	DismissStale   bool     // an approval counts only for the head and base that it was given on
 	Checks         []string `bun:",array"`
 }

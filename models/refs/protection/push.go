@@ -11,7 +11,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// CheckPush refuses updates that a rule forbids. Merges do not come here: pulls.Service.Mergeability checks the rules for them.
+// CheckPush refuses updates that a rule forbids. Merges skip it: pulls.Service.Mergeability checks the rules for them.
 // quarantine is the directory that holds a client's objects until git accepts the push, or "".
 func (s *Service) CheckPush(ctx context.Context, repo access.Repo, updates []git.Update, quarantine string) error {
 	updates = slices.DeleteFunc(slices.Clone(updates), func(u git.Update) bool {
@@ -98,8 +98,9 @@ func readableBranch(update git.Update) string {
 func (r Rule) restrictsCommits() bool { return r.RequirePull || len(r.Checks) > 0 }
 
 // checkNewBranches keeps users from bypassing a rule by creating the branch.
-// A new branch whose rule restricts commits must start at a commit that is on the default branch or on another such branch.
-// The push's other updates have passed their rules, so their commits count too.
+// If a new branch's rule requires pull requests or checks, the branch must start at a commit that is already on the default branch
+// or on another branch with such a rule.
+// The push's other updates have passed their rules, so the commits that they add to those branches count too.
 func (s *Service) checkNewBranches(ctx context.Context, repo access.Repo, rules Rules, updates []git.Update, quarantine string) error {
 	trusted := func(ref string) bool {
 		rule, _ := rules.ForRef(ref)

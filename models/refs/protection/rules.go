@@ -75,7 +75,7 @@ func (r Rule) Summary() string {
 
 const maxPatternChars = 255
 
-// ParsePattern returns a pattern as it is stored: one for branches without refs/heads/, and one for tags with refs/tags/.
+// ParsePattern returns a pattern as it is stored: a branch pattern has no refs/heads/ prefix, and a tag pattern keeps refs/tags/.
 func ParsePattern(typed string) (string, error) {
 	pattern, err := text.RequiredLine("pattern", typed, maxPatternChars)
 	if err != nil {

@@ -34,7 +34,7 @@ func (s Saved) Notes() (notes []string) {
 	return notes
 }
 
-// Set stores the rule, in place of any with its pattern.
+// Set stores the rule, replacing any rule with the same pattern.
 func (s *Service) Set(ctx context.Context, repo access.Repo, typed Rule) (Saved, error) {
 	return s.save(ctx, repo, typed, true)
 }
@@ -78,7 +78,7 @@ func (s *Service) save(ctx context.Context, repo access.Repo, typed Rule, mayRep
 	return saved, err
 }
 
-// upsert stores the rule. If it replaces a different rule with the same pattern, it returns that.
+// upsert stores the rule. If it replaces a different rule with the same pattern, it returns the replaced rule.
 func upsert(ctx context.Context, tx *db.Tx, rule Rule) (*Rule, error) {
 	added, err := db.Changed(tx.NewInsert().Model(&rule).On("CONFLICT DO NOTHING").Exec(ctx))
 	if err != nil || added {
@@ -95,7 +95,7 @@ func upsert(ctx context.Context, tx *db.Tx, rule Rule) (*Rule, error) {
 	return former, err
 }
 
-// tagLike returns a tag that the pattern of a rule for branches would match, or "".
+// tagLike returns a tag whose name matches a branch rule's pattern, or "". The user may have meant to protect that tag.
 func (s *Service) tagLike(ctx context.Context, rule Rule) (string, error) {
 	if rule.CoversTags() {
 		return "", nil
