@@ -24,7 +24,7 @@ const (
 type identity struct {
 	key    sshkey.Key
 	signup bool
-	client admission.Client // the client whose session limit applies
+	client admission.Client // whom admission control counts this connection's sessions against
 }
 
 // handshake is the state of a connection until its client has authenticated.
@@ -42,7 +42,7 @@ func (c *connection) configure(ctx ssh.Context) *gossh.ServerConfig {
 		MaxAuthTries:            maxAuthTries,
 		PublicKeyAuthAlgorithms: sshkey.SignatureAlgorithms(),
 		PreAuthConnCallback:     func(conn gossh.ServerPreAuthConn) { c.handshake.conn = conn },
-		// A client can offer keys that it does not hold. This callback runs after the signature check, so only it sets the identity.
+		// A client can offer keys that it does not hold. So the identity is set only here, after the signature check.
 		VerifiedPublicKeyCallback: func(conn gossh.ConnMetadata, public gossh.PublicKey, perms *gossh.Permissions, _ string) (*gossh.Permissions, error) {
 			key, err := sshkey.FromPublicKey(public)
 			if err != nil {
@@ -82,8 +82,8 @@ func (c *connection) checkOfferedKey(ctx ssh.Context, public ssh.PublicKey) bool
 	return true
 }
 
-// refuseKey records a refused key and sends the hint at once, because a client does not say which key is its last.
-// It sends no hint for a key that was followed by a valid key before, or that user would see the hint on every command.
+// refuseKey records a refused key and sends the hint on how to get access at once, since the client may have no more keys to try.
+// It sends no hint if an earlier connection offered this key and then a valid one, or that user would see it on every command.
 func (c *connection) refuseKey(fingerprint, reason string) {
 	c.handshake.refused = append(c.handshake.refused, fingerprint)
 	if !c.server.skippedKeys.has(fingerprint) {
@@ -91,8 +91,8 @@ func (c *connection) refuseKey(fingerprint, reason string) {
 	}
 }
 
-// refuseInteractive refuses keyboard-interactive authentication and sends the hint.
-// Clients try this method last, so the hint also reaches those that have no key at all.
+// refuseInteractive refuses keyboard-interactive authentication and sends the hint on how to get access.
+// Clients try this method last, so the hint also reaches clients that have no key at all.
 func (c *connection) refuseInteractive(ssh.Context, gossh.KeyboardInteractiveChallenge) bool {
 	c.sendHint("")
 	return false

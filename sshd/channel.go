@@ -39,7 +39,7 @@ func (c *connection) serveChannel(_ *ssh.Server, conn *gossh.ServerConn, channel
 	ssh.DefaultSessionHandler(&ssh.Server{Handler: handler}, conn, filteredChannel{channel}, connCtx)
 }
 
-// filteredChannel refuses the channel requests that the library would mishandle: it accepts agent forwarding, stores any number
+// filteredChannel refuses channel requests that the SSH library mishandles. The library accepts agent forwarding, stores any number
 // of environment variables, and blocks on a window size change that nobody reads.
 type filteredChannel struct{ gossh.NewChannel }
 

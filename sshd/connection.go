@@ -27,7 +27,7 @@ type connection struct {
 	sessions     int // admitted sessions
 	closed       bool
 
-	// The handshake writes these, before any session reads them.
+	// These fields need no lock: the handshake writes them before any session reads them.
 	handshake handshake
 	identity  identity
 }
@@ -41,7 +41,7 @@ func (s *Server) serveConnection(socket net.Conn) {
 	c.handshake.deadline = time.AfterFunc(s.config.HandshakeTimeout, c.disconnect)
 	defer c.handshake.deadline.Stop()
 
-	// With no handlers for them, the library refuses forwarding, passwords and subsystems such as SFTP.
+	// The library refuses forwarding, passwords and subsystems such as SFTP, because no handlers are set for them.
 	(&ssh.Server{
 		Version:                    "Forge",
 		HostSigners:                s.hostKeys,
@@ -87,7 +87,7 @@ func (c *connection) Read(buffer []byte) (int, error) {
 	return n, err
 }
 
-// SetDeadline does nothing. The library calls it before every read and write, only to clear it.
+// SetDeadline does nothing. The library calls it before every read and write, only to clear the deadline.
 func (c *connection) SetDeadline(time.Time) error { return nil }
 
 func (c *connection) disconnect() { _ = c.Close() }

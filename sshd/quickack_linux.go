@@ -10,7 +10,7 @@ import (
 func QuickAcker(socket net.Conn) func() {
 	if tcp, ok := socket.(*net.TCPConn); ok {
 		if raw, err := tcp.SyscallConn(); err == nil {
-			// A failure only costs time.
+			// Errors are ignored: the acknowledgement is then merely delayed.
 			set := func(fd uintptr) { _ = syscall.SetsockoptInt(int(fd), syscall.IPPROTO_TCP, syscall.TCP_QUICKACK, 1) }
 			return func() { _ = raw.Control(set) }
 		}

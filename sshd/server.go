@@ -38,8 +38,8 @@ type Config struct {
 	HostKeyDir string // created if it is missing
 	Log        *slog.Logger
 
-	HandshakeTimeout time.Duration // 0: 90 seconds
-	KeepAlive        time.Duration // the interval between keep-alive checks; 0: 30 seconds
+	HandshakeTimeout time.Duration // 90 seconds if zero
+	KeepAlive        time.Duration // the interval between keep-alive checks; 30 seconds if zero
 }
 
 type Server struct {

@@ -26,7 +26,7 @@ const (
 	envNoColor     = "NO_COLOR"
 )
 
-// closeGrace is how long a finished session, and so shutdown, waits for the client to read the last output and close the channel.
+// closeGrace is how long a finished session waits for the client to read the last output and close the channel. Shutdown waits too.
 const closeGrace = 5 * time.Second
 
 func (c *connection) serveSession(ctx context.Context, session ssh.Session) {
@@ -44,7 +44,7 @@ func (c *connection) serveSession(ctx context.Context, session ssh.Session) {
 		err = c.run(ctx, session, ticket, out, v)
 	}
 	status := s.commands.Finish(ctx, out, err)
-	ticket.Close() // release the slots now: the client may be slow to close the session
+	ticket.Close() // release the admission slots now: the client may be slow to close the session
 	// Exit fails only if the client has gone.
 	_ = session.Exit(status)
 	s.logSession(ctx, v, status)

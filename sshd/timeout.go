@@ -9,7 +9,7 @@ import (
 	"forge/models/platform/admission"
 )
 
-// timeoutSession disconnects a client that reads no output for the stall limit.
+// timeoutSession disconnects a client that reads no output for longer than Limits.StallTimeout.
 // Such a client may still reply to keep-alives, and only closing the connection unblocks the write.
 type timeoutSession struct {
 	ssh.Session

@@ -73,7 +73,7 @@ func (a *asset) serve(w http.ResponseWriter, r *http.Request) {
 	header, body := w.Header(), a.body
 	header.Set("Content-Type", mime.TypeByExtension(path.Ext(a.path)))
 	header.Set("Vary", "Accept-Encoding")
-	// During an upgrade, a page may ask for another version's file. It gets this version, but must not cache it.
+	// During an upgrade, a page may ask for another version's file. The browser gets this version's file, but must not cache it.
 	header.Set("Cache-Control", "no-store")
 	if r.URL.Path == a.path {
 		header.Set("Cache-Control", "public, max-age=31536000, immutable")

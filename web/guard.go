@@ -50,7 +50,7 @@ func sameOrigin(site urls.Site, router pages.Router) (func(http.Handler) http.Ha
 	return protection.Handler, protection.AddTrustedOrigin(site.Web.Scheme + "://" + site.Web.Host)
 }
 
-// trustProxies sets RemoteAddr from X-Forwarded-For if the request came through one of the proxies.
+// trustProxies sets RemoteAddr from X-Forwarded-For if the request came through a trusted proxy.
 func trustProxies(proxies []netip.Prefix) func(http.Handler) http.Handler {
 	if len(proxies) == 0 {
 		return func(next http.Handler) http.Handler { return next }

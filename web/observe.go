@@ -81,7 +81,8 @@ func logLevel(r *http.Request) slog.Level {
 }
 
 // loggedPath returns the path to log, without secrets: it omits the query and a route's {token}.
-// It also shortens a path under a reserved name that matches none of that name's routes, since it may be a mangled link with a token in it.
+// A path that starts with a reserved name, such as /login, but matches no route under that name is cut to its first segment,
+// since it may be a mangled link with a token in it.
 func loggedPath(r *http.Request) string {
 	route := chi.RouteContext(r.Context())
 	if token := route.URLParam("token"); token != "" {
@@ -91,7 +92,7 @@ func loggedPath(r *http.Request) string {
 	if deeper && slices.Contains(models.ReservedNames(), strings.ToLower(first)) && !strings.HasPrefix(route.RoutePattern(), "/"+first+"/") {
 		return "/" + first + "/…"
 	}
-	// A mail program may have encoded the question mark.
+	// A mail program may have percent-encoded a link's question mark, which makes the query part of the path.
 	if path, _, hasQuery := strings.Cut(r.URL.Path, "?"); hasQuery {
 		return (&url.URL{Path: path}).EscapedPath() + "…"
 	}

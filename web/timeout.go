@@ -13,7 +13,7 @@ import (
 // minBytesPerSecond is the lowest average rate at which a request body may arrive, after a grace period of one timeout.
 const minBytesPerSecond = models.KiB
 
-// limitRequests gives each request its admission ticket, and times out a client that stops sending the body or reading the response.
+// limitRequests starts admission control for each request, and times out a client that stops sending the body or reading the response.
 func limitRequests(config Config) func(http.Handler) http.Handler {
 	patience := min(time.Minute, config.Services.Limits.StallTimeout())
 	return func(next http.Handler) http.Handler {
@@ -24,7 +24,7 @@ func limitRequests(config Config) func(http.Handler) http.Handler {
 			r = r.WithContext(ctx)
 			control, due := http.NewResponseController(w), time.Now().Add(patience)
 			if r.ContentLength != 0 {
-				// Set this even if no handler reads the body, because net/http then reads it.
+				// Set the deadline even if no handler reads the body, because net/http then reads the body itself.
 				_ = control.SetReadDeadline(due)
 			}
 			if !config.IsGit(r) { // the Git server sets its own deadlines
@@ -60,7 +60,7 @@ type timeoutBody struct {
 	control *http.ResponseController
 	timeout time.Duration
 	due     time.Time // when the next byte is due at minBytesPerSecond
-	ended   bool      // after the body, a deadline would fail net/http's background read and cancel the request
+	ended   bool      // the body is over; a further deadline would fail net/http's background read and cancel the request
 }
 
 func (b *timeoutBody) Read(p []byte) (int, error) {

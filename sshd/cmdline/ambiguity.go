@@ -16,21 +16,21 @@ type unquotedText struct {
 	end   int // the index of the word after it
 }
 
-// hasSeveralWords is also true for any text in a script that has no spaces between words, such as Chinese.
+// hasSeveralWords reports whether the text has a space, or uses a script without spaces between words, such as Chinese.
 func (t unquotedText) hasSeveralWords() bool {
 	return strings.ContainsAny(t.text, spaces) || strings.ContainsFunc(t.text, func(c rune) bool {
 		return unicode.In(c, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Tibetan)
 	})
 }
 
-// checkFlagAfterText refuses the next word, which names flag, if it could also be part of an earlier unquoted text.
+// checkFlagAfterText returns an error if the next word, parsed as the given flag, could also be part of an earlier unquoted text.
 func (r *reader) checkFlagAfterText(flag *Param) error {
 	word := r.line.word(r.at)
 	if flag == nil {
 		return nil
 	}
 	if len(r.unquoted) == 0 {
-		// A name is unlikely to contain a long switch, so "milestone delete Version 1 --yes" is not ambiguous.
+		// An argument is unlikely to contain a --switch, so "milestone delete Version 1 --yes" is not ambiguous.
 		if r.longName != nil && flag.Kind == Switch && !isLong(word) {
 			return r.refuseAmbiguous(*r.longName, writeInFull(flag))
 		}
@@ -51,7 +51,7 @@ func (r *reader) checkFlagAfterText(flag *Param) error {
 	return nil
 }
 
-// lacksValue reports whether the next word, which is a flag, has no text after it.
+// lacksValue reports whether the flag in the next word has no value.
 func (r *reader) lacksValue() bool {
 	_, attached, _ := strings.Cut(r.line.word(r.at), "=")
 	return attached == "" && (r.at+1 == len(r.line.words) || r.isFlag(r.line.word(r.at+1)))
@@ -80,7 +80,7 @@ func (r *reader) isGitHubOnly(word string) bool {
 	return isLong(name) && slices.Contains(r.GitHubOnly, name[len("--"):])
 }
 
-// refuseGitHubOnly refuses a gh-only flag that appears inside the text of flag. first is the index of that text's first word.
+// refuseGitHubOnly refuses a gh-only flag that appears inside another flag's text. first is the index of that text's first word.
 func (r *reader) refuseGitHubOnly(flag *Param, first int) error {
 	_, attached, _ := strings.Cut(r.line.word(first-1), "=")
 	text := attached + r.line.source[r.line.words[first-1].end:r.line.words[r.at-1].end]

@@ -83,7 +83,7 @@ func (l Line) unquote(value string) string {
 // quoteFinder finds closing quotes. It remembers how far a failed search got for each kind of quote, so that Split takes linear time.
 type quoteFinder struct{ unclosedUntil [2]int }
 
-// skip returns the position of the quote that closes the one at open, or open if there is none.
+// skip returns the position of the quote that closes the quote at s[open]. If there is no such pair, it returns open.
 func (f *quoteFinder) skip(s string, open int) int {
 	kind := strings.IndexByte(`"'`, s[open])
 	if kind < 0 || open < f.unclosedUntil[kind] {

@@ -32,5 +32,5 @@ func excerpt(text string) string {
 	return string(runes[:head]) + " … " + string(runes[len(runes)-tail:])
 }
 
-// Excerpt returns the values of p on one line, shortened in the middle so that it shows where each ends.
+// Excerpt returns the values of p on one line, shortened in the middle so that the user can see where the text ended.
 func (p *Param) Excerpt() string { return excerpt(strings.Join(p.values, ", ")) }

@@ -35,7 +35,7 @@ type reader struct {
 	*Syntax
 	line       Line
 	at         int    // index of the next word
-	arg        int    // index of the next argument
+	arg        int    // index in Args of the next argument to fill
 	flagsEnded bool   // "--" has been read
 	greedy     *Param // the last flag that took several words
 	advice     string // a hint for error messages, set when a short flag ended a text and may have been meant as part of it
@@ -46,7 +46,7 @@ type reader struct {
 
 func (r *reader) more() bool { return r.at < len(r.line.words) }
 
-// since returns the line from a byte offset to the end of the last word that was taken.
+// since returns the line from a byte offset to the end of the last word that was read.
 func (r *reader) since(start int) string {
 	value := r.line.source[start:r.line.words[r.at-1].end]
 	if r.line.exact {
@@ -120,7 +120,7 @@ func (r *reader) flag() error {
 	return nil
 }
 
-// takeValue moves past the words that belong to flag.
+// takeValue moves past the words that make up the flag's value.
 func (r *reader) takeValue(flag *Param, attached bool) error {
 	if flag.Kind == Text && !r.line.exact {
 		return r.takeText(flag)
@@ -181,7 +181,7 @@ func (r *reader) isFlag(word string) bool {
 }
 
 // isShortWithValue recognises only the forms -L5 and -Racme/api.
-// Inside a text, other such words are most likely another program's flags, as -L/usr/lib and -Rf are.
+// Inside a text, similar words such as -L/usr/lib and -Rf are most likely another program's flags.
 func (r *reader) isShortWithValue(word string) bool {
 	flag, value := r.find(word[:2]), word[2:]
 	if flag == nil || flag.Kind != Word {
@@ -194,8 +194,8 @@ func (r *reader) isShortWithValue(word string) bool {
 	return flag.Name == "limit" && strings.Trim(value, digits) == ""
 }
 
-// misspelledFlag returns the flag that word is a typo of, or nil. A match refuses the whole text, so it is stricter than a
-// suggestion: --lable matches --label, but --table is taken for another program's flag.
+// misspelledFlag returns the flag that word is a typo of, or nil. A match fails the command, so matching is stricter than for a
+// "Did you mean" hint: --lable matches --label, but --table is taken for another program's flag.
 func (r *reader) misspelledFlag(word string) *Param {
 	name, _, _ := strings.Cut(word, "=")
 	name, long := strings.CutPrefix(name, "--")

@@ -27,12 +27,12 @@ type Kind int
 
 const (
 	Switch Kind = iota // no words
-	Word               // one, and one more after each that ends in a comma
-	Text               // all up to the next flag
-	Fields             // as Word, but only if it looks like field names
+	Word               // one word, continued by the next word if it ends in a comma
+	Text               // all words up to the next flag
+	Fields             // like Word, but the value is taken only if it looks like a list of field names
 )
 
-// Param is a flag or an argument of a command. After Read it holds what was given for it.
+// Param is a flag or an argument of a command. After Read it holds the values from the command line.
 type Param struct {
 	Name        string // "title" for a flag, "ISSUE" for an argument
 	Short       string // a flag's one-letter name
@@ -43,9 +43,9 @@ type Param struct {
 	IsRepeated  bool
 	IsChoice    bool
 	// IsRisky marks a flag that may approve, delete, publish or confirm. A word in unquoted text must never set it by accident.
-	// Every switch is risky by default, so that a new one is protected until it is declared harmless.
+	// Every switch is risky by default, so that a new switch is protected until it is declared harmless.
 	IsRisky bool
-	// ErasesIfEmpty marks a text flag that clears a stored value when no text follows it. In that case it counts as risky.
+	// ErasesIfEmpty marks a text flag that clears a stored value when no text follows it. Given without text, it counts as risky.
 	ErasesIfEmpty bool
 
 	values []string
@@ -68,7 +68,8 @@ func (p *Param) Repeated() *Param {
 	return p
 }
 
-// Choice marks a text flag that takes one of a few phrases, such as "not planned". A word with a digit ends it and is an argument.
+// Choice marks a text flag that takes one of a few phrases, such as "not planned".
+// A word with a digit ends the phrase and is read as an argument.
 func (p *Param) Choice() *Param {
 	p.IsChoice = true
 	return p
@@ -112,7 +113,7 @@ func (p *Param) List() []string {
 // Raw returns a flag's last value with its enclosing quotes.
 func (p *Param) Raw() string { return p.typed }
 
-// Syntax lists the flags and arguments of one command. Read stores values in it, so each line needs a new one.
+// Syntax lists the flags and arguments of one command. Read stores values in it, so each line needs a new Syntax.
 type Syntax struct {
 	Flags []*Param
 	Args  []*Param

@@ -1,5 +1,5 @@
 // Package commands holds the commands that users run as "ssh forge …".
-// A command declares its flags, calls an operation and prints the result. The rules are in models.
+// A command declares its flags, calls an operation and prints the result. The business rules are in the packages under models.
 package commands
 
 import (

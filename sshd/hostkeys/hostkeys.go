@@ -36,7 +36,8 @@ func keyFiles() []keyFile {
 	}
 }
 
-// Load returns the keys in dir, and generates any that are missing. A server calls lostkeys.Lost first, so as not to replace a lost key.
+// Load returns the keys in dir, and generates any that are missing. A server first calls lostkeys.Lost,
+// so that a missing key that clients already know is not silently replaced.
 func Load(dir string) ([]ssh.Signer, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, fmt.Errorf("make the folder for SSH host keys: %w", err)

@@ -32,7 +32,7 @@ const (
 	// maxInServerBytes is the largest input that the server decodes itself. Decoding takes many times the input's size in memory.
 	maxInServerBytes = 256 * models.KiB
 
-	// maxWorkerWait is a worker's wall-clock timeout. Its maxTime counts CPU time, so that a busy machine does not fail filters.
+	// maxWorkerWait is a worker's wall-clock timeout. For a worker, maxTime counts CPU time, so that a busy machine does not fail filters.
 	maxWorkerWait = 30 * time.Second
 )
 

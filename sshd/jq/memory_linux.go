@@ -6,8 +6,8 @@ import (
 	"syscall"
 )
 
-// capAddressSpace makes the kernel refuse a huge allocation. watchLimits alone can miss one: the allocation starts a garbage collection,
-// which pauses watchLimits and then waits for the filter, which is busy filling the memory.
+// capAddressSpace makes the kernel refuse a huge allocation. watchLimits alone can miss it: the allocation starts a garbage collection.
+// The collector pauses watchLimits and then waits for the filter's goroutine, while that goroutine goes on filling the memory.
 func capAddressSpace() error {
 	sizes, err := os.ReadFile("/proc/self/statm")
 	if err != nil {
@@ -21,7 +21,7 @@ func capAddressSpace() error {
 	if err := syscall.Getrlimit(syscall.RLIMIT_AS, &limit); err != nil {
 		return err
 	}
-	// The runtime reserves address space in large steps, so this limit is well above the one in watchLimits.
+	// The runtime reserves address space in large steps, so this limit is well above the memory limit of watchLimits.
 	limit.Cur = min(limit.Cur, pages*uint64(syscall.Getpagesize())+2*maxMemoryBytes)
 	return syscall.Setrlimit(syscall.RLIMIT_AS, &limit)
 }

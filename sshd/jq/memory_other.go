@@ -2,5 +2,5 @@
 
 package jq
 
-// capAddressSpace leaves the limit to watchLimits, since only Linux enforces one on address space.
+// capAddressSpace does nothing, since only Linux enforces a limit on address space. watchLimits still limits memory.
 func capAddressSpace() error { return nil }

@@ -16,8 +16,8 @@ const WorkerCommand = "jq-worker"
 
 const exitRefused = 3
 
-// RunWorker is the worker process. It reads a filter, as a JSON string, and then the input, and returns an exit status.
-// The process must exit at once, because a filter that exceeded a limit is still running.
+// RunWorker is the worker process. It reads the filter (a JSON string) and then the JSON input, and returns an exit status.
+// The caller must then exit at once, because a filter that exceeded a limit is still running.
 func RunWorker(stdin io.Reader, stdout, stderr io.Writer) int {
 	done := make(chan error, 2)
 	go func() { done <- watchLimits() }()
@@ -43,7 +43,7 @@ func RunWorker(stdin io.Reader, stdout, stderr io.Writer) int {
 }
 
 // watchLimits blocks until the process exceeds its CPU or memory limit, and returns that error.
-// It counts mapped memory, so it notices a huge allocation before it is filled.
+// It counts mapped memory, so it notices a huge allocation before the filter has filled it.
 func watchLimits() error {
 	memory := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
 	for ; processorTime() < maxTime; time.Sleep(2 * time.Millisecond) {
@@ -57,6 +57,6 @@ func watchLimits() error {
 
 func processorTime() time.Duration {
 	var usage syscall.Rusage
-	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // which fails only for wrong arguments
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // fails only for wrong arguments
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }

@@ -2,7 +2,7 @@ package output
 
 import "strings"
 
-// Facts are the named values that describe one thing.
+// Facts are the name and value pairs that a view command prints, such as an issue's labels and milestone.
 type Facts []fact
 
 type fact struct {
@@ -12,7 +12,7 @@ type fact struct {
 
 func (f *Facts) Add(name string, value ...Span) { *f = append(*f, fact{name, clean(value)}) }
 
-// Facts prints one line per fact. A pipe gets "name:", a tab and the value. A terminal gets aligned, wrapped values and no empty ones.
+// Facts prints one line per fact. A pipe gets "name:", a tab and the value. A terminal gets aligned, wrapped values, without empty facts.
 func (p *Printer) Facts(facts Facts) {
 	indent := 0
 	for _, fact := range facts {

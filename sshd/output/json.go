@@ -77,7 +77,7 @@ func (p *Printer) JSON(document []byte) {
 	if p.terminal && json.Indent(&indented, document, "", "  ") == nil {
 		document = indented.Bytes()
 	}
-	p.write("") // ends a status line
+	p.write("") // clears the status line, if there is one
 	for len(document) > 0 {
 		r, size := utf8.DecodeRune(document)
 		if r >= utf8.RuneSelf-1 && text.ForTerminal(string(r)) != string(r) {

@@ -14,7 +14,7 @@ import (
 // maxProseWidth keeps lines readable in a wide terminal.
 const maxProseWidth = 100
 
-// Markdown prints the source to a pipe, and lays out the rendered HTML for a terminal. That HTML is limited in size, and its entities are
+// Markdown prints the source text to a pipe. For a terminal it lays out the rendered HTML, which is limited in size. HTML entities are
 // decoded before control characters are replaced, so a text cannot smuggle in an escape sequence.
 // Links that start with a slash are prefixed with siteURL.
 func (p *Printer) Markdown(source, rendered, siteURL string) {
@@ -32,14 +32,14 @@ func (p *Printer) Markdown(source, rendered, siteURL string) {
 	d.endLine()
 }
 
-// document lays out HTML for a terminal. Inline content collects in pending until its block ends.
+// document lays out HTML for a terminal. Inline content is buffered in the pending field until its block ends.
 type document struct {
 	printer *Printer
 	siteURL string
 	margins []margin
 	pending []Span
 	started bool // a line has been printed
-	gapAt   int  // if not 0, print an empty line with this many margins before the next line
+	gapAt   int  // if not 0, an empty line is due before the next line, prefixed with the first gapAt margins
 }
 
 // margin is the prefix that a list item or a quotation puts before its first line and its other lines.
@@ -93,7 +93,7 @@ func (d *document) block(node *html.Node, style Style) bool {
 	return true
 }
 
-// spaced puts an empty line before and after what content prints.
+// spaced puts an empty line before and after the output of the callback.
 func (d *document) spaced(content func()) {
 	d.endLine()
 	if d.gapAt == 0 {
@@ -155,7 +155,7 @@ func (d *document) code(node *html.Node) {
 	}
 }
 
-// table prints aligned columns, or one line for each cell where that would cut text off.
+// table prints aligned columns, or one line for each cell if the columns are too wide for the terminal.
 func (d *document) table(node *html.Node) {
 	var table Table
 	for row := range node.Descendants() {

@@ -1,5 +1,5 @@
 // Package output prints the output of commands: aligned and coloured for a terminal, tab-separated for a pipe, or as JSON.
-// It replaces the control characters in all text, so the only escape sequences that reach a terminal are its own.
+// It replaces the control characters in all text, so the only escape sequences that reach a terminal come from this package.
 package output
 
 import (
@@ -143,7 +143,7 @@ func (p *Printer) remark(spans ...Span) {
 	_, _ = io.WriteString(p.err, p.endStatus()+p.render(clean(spans))+"\n")
 }
 
-// write ignores errors, because the buffer keeps the first one for Flush.
+// write ignores errors, because the buffer keeps the first error and Flush returns it.
 func (p *Printer) write(s string) { _, _ = p.out.WriteString(p.endStatus() + s) }
 
 func (p *Printer) render(spans []Span) string {

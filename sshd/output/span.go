@@ -99,7 +99,7 @@ func truncate(spans []Span, width int) []Span {
 	return append(head, Plain("…"))
 }
 
-// wrap breaks spans into lines at spaces, and inside a word only if it is wider than a line.
+// wrap breaks spans into lines at spaces, and inside a word only if the word is wider than a line.
 // A URL is never broken, so that the terminal still recognises it.
 func wrap(spans []Span, width int) (lines [][]Span) {
 	var line, word []Span
@@ -140,7 +140,7 @@ func wrap(spans []Span, width int) (lines [][]Span) {
 	return lines
 }
 
-// extend appends spans, joining neighbours of one style.
+// extend appends spans, merging adjacent spans that have the same style.
 func extend(line []Span, spans ...Span) []Span {
 	for _, span := range spans {
 		if last := len(line) - 1; last >= 0 && line[last].style == span.style {

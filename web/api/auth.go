@@ -35,7 +35,7 @@ func (c *Request) needToken() error {
 }
 
 // quota returns the rate limit of the user or, without a token, of the client's address.
-// An IPv6 network counts as one address, since one machine may have all of it.
+// An IPv6 network counts as one address, since one machine may control the whole network.
 func (c *Request) quota() rate.Quota {
 	if c.Actor.SignedIn() {
 		return rate.Hourly("API requests", c.Actor.ID(), c.Limits.APIRequestsPerHour)
@@ -56,7 +56,7 @@ func (c *Request) countRequest() (err error) {
 	return WithStatus(http.StatusForbidden, err)
 }
 
-// refund takes a request that gets a 304 off the user's count, so that polling is free.
+// refund removes the request from the user's rate limit count. It is called for a 304 response, so that polling is free.
 func (c *Request) refund() {
 	if c.Actor.SignedIn() && !c.Route.noRateLimit && c.Usage.Used > 0 {
 		c.Rate.Refund(c.Context(), c.quota())

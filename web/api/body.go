@@ -13,7 +13,7 @@ import (
 	"forge/models"
 )
 
-// decodeBody decodes the body as JSON whatever its Content-Type, since curl sends it as a form by default. An empty body sets no field.
+// decodeBody decodes the body as JSON whatever its Content-Type, since curl labels it as a form by default. An empty body sets no field.
 func (c *Request) decodeBody(into any) error {
 	limit := int64(c.Limits.RequestBytes)
 	tooLarge := WithStatus(http.StatusRequestEntityTooLarge,
@@ -54,12 +54,12 @@ func wrongType(wrong *json.UnmarshalTypeError) error {
 	if wrong.Field == "" {
 		return badRequest("The body must be a JSON %s, and not a JSON %.40s.", want, got)
 	}
-	// The path includes the Go names of embedded structs, so only its last part is used.
+	// The field's path includes the Go names of embedded structs, so only its last part is used.
 	field := wrong.Field[strings.LastIndex(wrong.Field, ".")+1:]
 	return models.Invalid("The field %q takes a JSON %s, and not a JSON %.40s.", field, want, got).On(field)
 }
 
-// Optional is a request field that null clears. A field for which null means "unchanged" is a plain pointer.
+// Optional is a request field for which JSON null means "clear the value". A field for which null means "unchanged" is a plain pointer.
 type Optional[T any] struct {
 	value *T
 }

@@ -33,7 +33,7 @@ type statusError struct {
 
 func (e statusError) Unwrap() error { return e.error }
 
-// WithStatus overrides the HTTP status of an error, where GitHub's differs from the usual one for its code. It returns nil for nil.
+// WithStatus overrides the HTTP status of an error, for cases where GitHub's status differs from statusOf. It returns nil for nil.
 func WithStatus(status int, err error) error {
 	if err == nil {
 		return nil

@@ -6,7 +6,7 @@ import "forge/models/access"
 type Table struct{ Routes []*Route }
 
 // Group is a path prefix, with a function that loads what the prefix names, such as a repository.
-// A handler runs only if that succeeds, and so only for a user who may see the subject.
+// A handler runs only if that function succeeds, so only for a user who may see the loaded subject.
 type Group[Subject any] struct {
 	table  *Table
 	prefix string

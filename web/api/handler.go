@@ -113,7 +113,7 @@ func (c *Request) run() (err error) {
 
 func (c *Request) isRead() bool { return c.R.Method == http.MethodGet || c.R.Method == http.MethodHead }
 
-// ShowEnded takes the results of an operation that can take access away. If err is nil, it adds an X-Forge-Ended
+// ShowEnded reports what ended because an operation took someone's access away. If err is nil, it adds an X-Forge-Ended
 // header for each sentence. It returns err.
 func (c *Request) ShowEnded(sentences []string, err error) error {
 	if err != nil {

@@ -9,7 +9,8 @@ import (
 	"forge/models/issues/search"
 )
 
-// ApplySort returns q with the order given by sort and by the query parameter named direction. If both are empty, q is unchanged.
+// ApplySort returns q ordered by sort. direction is the name of the query parameter that holds "asc" or "desc".
+// If sort and that parameter are both empty, q is unchanged.
 func (c *Request) ApplySort(q query.Query, sort, direction string) (query.Query, error) {
 	by, byErr := OneOf("sort", sort, "created", "updated", "comments")
 	way, err := c.Choice(direction, "desc", "asc")

@@ -10,7 +10,7 @@ import (
 	"forge/models/present/rest"
 )
 
-// Polymorphic is implemented by a type with custom JSON encoding. Forms lists the types whose JSON it can take.
+// Polymorphic is implemented by a type with custom JSON encoding. Forms lists a Go type for each JSON shape that it can have.
 type Polymorphic interface{ Forms() []reflect.Type }
 
 type schema struct {

@@ -45,7 +45,7 @@ func (c *Request) respond(status int, result any) error {
 }
 
 // encode writes result as JSON, and charges its size to the request's memory budget.
-// It encodes a list item by item, so that one which is too large fails before all of it is in memory.
+// It encodes a list item by item, so that an oversized list fails before all of it is in memory.
 func (c *Request) encode(buffer *bytes.Buffer, result any) error {
 	encoder := json.NewEncoder(buffer)
 	encoder.SetEscapeHTML(false)
@@ -84,7 +84,7 @@ func (c *Request) CheckETag(version string) error {
 	return errResponded
 }
 
-// Stream responds with the output of write instead of JSON. It always returns an error, which the handler must return.
+// Stream responds with what the write callback produces, instead of JSON. It always returns an error, which the handler must return.
 // No header is sent before the first byte, so an early error from write still becomes a normal error response.
 func (c *Request) Stream(mediaType string, write func(io.Writer) error) error {
 	out := &stream{c: c, mediaType: mediaType}

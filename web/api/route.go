@@ -37,7 +37,8 @@ func (r *Route) Params(names ...string) *Route {
 	return r
 }
 
-// Rejects lists filters that only GitHub supports. Using one is an error, since a client would take the unfiltered list for the result.
+// Rejects lists filters that only GitHub supports. Using one is an error: if it were ignored, the client would mistake
+// the unfiltered list for a filtered one.
 func (r *Route) Rejects(names ...string) *Route {
 	r.rejected = names
 	return r
@@ -49,7 +50,7 @@ func (r *Route) Returns(status int) *Route {
 	return r
 }
 
-// RenameField makes the route report an operation's error about field under the API's name for that field.
+// RenameField renames a field in the route's error responses. field is the operation's name for it, and name is the API's.
 func (r *Route) RenameField(field, name string) *Route {
 	r.fieldNames[field] = name
 	return r

@@ -32,7 +32,7 @@ func ValidPath(r *http.Request, file string) bool {
 	return !strings.ContainsRune(r.URL.Path, 0) && text.Storable(strings.TrimSuffix(r.URL.Path, file))
 }
 
-// Receive runs read, which reads the request's body, under admission control, so that a slow client does not block other requests.
+// Receive runs a callback that reads the request's body. Admission control keeps a slow client from blocking other requests.
 func Receive(r *http.Request, read func() error) error {
 	size := math.MaxInt
 	if r.ContentLength >= 0 {

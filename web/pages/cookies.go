@@ -21,7 +21,7 @@ const (
 // SetTheme stores the visitor's theme in a cookie.
 func (c *Request) SetTheme(theme view.Theme) { c.setCookie(themeCookie, string(theme), maxCookieAge) }
 
-// ShowEnded takes the results of an operation that can take access away. If err is nil, it adds the sentences to the
+// ShowEnded reports what ended because an operation took someone's access away. If err is nil, it adds the sentences to the
 // next flash message. It returns err.
 func (c *Request) ShowEnded(sentences []string, err error) error {
 	if err == nil {

@@ -26,7 +26,8 @@ func (c *Request) File(field string) (multipart.File, *multipart.FileHeader, err
 	return file, header, err
 }
 
-// RenderFormError renders page, which contains form, with the error's status. The form keeps the user's input and marks the invalid field.
+// RenderFormError renders a page with a rejected form, using the error's HTTP status.
+// The form keeps the user's input and marks the invalid field.
 func (c *Request) RenderFormError(form *view.Form, err error, page templ.Component) error {
 	form.Err = c.explain(err)
 	c.W.Header().Set("Forge-Form", "refused") // tells requests.js to show the response despite its error status
@@ -41,7 +42,7 @@ func (c *Request) RenderForm(form *view.Form, refusal error, page templ.Componen
 	return c.Render(page)
 }
 
-// readForm parses the posted form. The body may have Limits.RequestBytes, plus fileBytes if it is multipart.
+// readForm parses the posted form. The body's size limit is Limits.RequestBytes, plus fileBytes if it is multipart.
 func (c *Request) readForm(fileBytes int) error {
 	if !c.isMultipart() {
 		fileBytes = 0
@@ -79,7 +80,7 @@ func (c *Request) isMultipart() bool {
 	return kind == "multipart/form-data"
 }
 
-// discardUploads removes a multipart form's temporary files. net/http does that only for the original Request, and this is a copy.
+// discardUploads removes a multipart form's temporary files. net/http does that only for the original http.Request, and c.R is a copy.
 func (c *Request) discardUploads() {
 	if form := c.R.MultipartForm; form != nil {
 		_ = form.RemoveAll()

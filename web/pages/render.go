@@ -12,7 +12,7 @@ import (
 	"forge/web/exchange"
 )
 
-// bufferedBytes is how much of a page is rendered before any of it is sent. Within it, a failure can still become an error page.
+// bufferedBytes is how much of a page is rendered before any of it is sent. Until then, a failure can still become an error page.
 const bufferedBytes = 256 * models.KiB
 
 // render sends a page in one write if it fits in bufferedBytes, and streams it otherwise.
@@ -63,7 +63,7 @@ func (w *pageWriter) sendHeaders(whole bool) error {
 	}
 	header := w.c.W.Header()
 	header.Set("Content-Type", "text/html; charset=utf-8")
-	// With caching, Back could show a fragment instead of its page, or a private page after signing out.
+	// With caching, the Back button could show an htmx fragment instead of the whole page, or a private page after signing out.
 	header.Set("Cache-Control", "no-store")
 	if whole {
 		header.Set("Content-Length", strconv.Itoa(w.buffer.Len()))

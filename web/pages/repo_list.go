@@ -10,7 +10,7 @@ func (c *Request) RepoFilter(ownerID int64) repos.Filter {
 	return repos.Filter{OwnerID: ownerID, Search: c.Query("q"), Type: c.Query("type"), Language: c.Query("language"), Sort: c.Query("sort")}
 }
 
-// ListRepos returns the requested page of the repositories that match and that the visitor can read.
+// ListRepos returns the requested page of the repositories that match the filter and that the visitor can read.
 func (c *Request) ListRepos(filter repos.Filter, naming view.Naming) (view.Repos, error) {
 	list, err := c.Repos.List(c.Context(), c.Actor, filter, c.Page())
 	if err != nil {

@@ -54,7 +54,7 @@ func (c *Request) run(handle Handler, signedIn bool) (err error) {
 	return handle(c)
 }
 
-// admit waits for admission. A POST takes its work slot only after its form is read, so that a refusal can show the user's input.
+// admit waits for admission. A POST takes its work slot only after its form is read, so that a "busy" error can show the user's input.
 func (c *Request) admit() error {
 	if err := admission.Admit(c.Context(), c.Actor); err != nil || c.R.Method == http.MethodPost {
 		return err
@@ -65,7 +65,7 @@ func (c *Request) admit() error {
 // Context returns the request's context, which is cancelled when the client disconnects.
 func (c *Request) Context() context.Context { return c.R.Context() }
 
-// Costly runs work under the concurrency limit and the timeout for expensive pages.
+// Costly runs a handler under the concurrency limit and the timeout for expensive pages.
 func (c *Request) Costly(work Handler) error {
 	return c.Admission.Costly(c.Context(), c.Actor, func(ctx context.Context) error {
 		limited := *c

@@ -31,7 +31,7 @@ func (c *Request) Frame(title string) view.Frame {
 	return frame
 }
 
-// hasUnread ignores errors, so that the notification bell cannot fail a page.
+// hasUnread reports whether the user has unread notifications. It ignores errors, so that the notification bell cannot fail a page.
 func (c *Request) hasUnread() bool {
 	unread, err := c.Notify.HasUnread(c.Context(), c.Actor)
 	return unread && err == nil
@@ -62,7 +62,7 @@ func (c *Request) RedirectPermanent(path string) error {
 		path += "?" + c.R.URL.RawQuery
 	}
 	c.W.Header().Set("Location", c.localPath(path, "/"))
-	c.W.Header().Set("Cache-Control", "no-store") // the old name can be reused
+	c.W.Header().Set("Cache-Control", "no-store") // the old name may later belong to another owner or repository
 	if c.R.Method == http.MethodPost {
 		c.W.WriteHeader(http.StatusPermanentRedirect)
 	} else {

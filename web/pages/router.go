@@ -59,7 +59,7 @@ func (r Router) Get(pattern string, handle Handler) {
 }
 
 // Post registers a form handler. The form is parsed before handle runs.
-// If it still needs confirmation (see view.Confirm), the response is a page that asks for it.
+// If the form still needs confirmation (see view.Confirm), the response is a page that asks for it.
 func (r Router) Post(pattern string, handle Handler) {
 	r.signedIn = !r.anonymous
 	r.mux.Post(pattern, r.Handler(func(c *Request) error {

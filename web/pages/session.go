@@ -39,7 +39,7 @@ func (c *Request) deleteSession() error {
 }
 
 // authenticate sets Actor from the session cookie.
-// With no session, an expired one or a suspended account, the request stays anonymous. The sign-in page gives the reason.
+// The request stays anonymous if the session is missing or expired, or the account is suspended. The sign-in page gives the reason.
 func (c *Request) authenticate() error {
 	secret := c.Session()
 	if secret == "" {

@@ -10,7 +10,7 @@ import (
 	"forge/web/view"
 )
 
-// saveUnsent stores the text of a form whose sender must sign in first. The page that they return to shows it.
+// saveUnsent stores the text of a form whose sender must sign in first. The first page after signing in shows the text.
 func (c *Request) saveUnsent() {
 	typed := view.Unsent(c.textFields())
 	if c.fromHTMX() && typed.Has("body") { // editor_draft.js keeps a draft of these two fields
@@ -44,7 +44,7 @@ func (c *Request) takeUnsent() url.Values {
 	return typed
 }
 
-// textFields returns the posted fields, parsing the form if the request was refused before that happened.
+// textFields returns the posted fields, parsing the form if the request was refused before it was parsed.
 // In that case it reads at most Limits.RequestBytes, and keeps only the names of uploaded files.
 func (c *Request) textFields() url.Values {
 	if c.R.Method != http.MethodPost || c.R.PostForm != nil || c.R.ContentLength > int64(c.Limits.RequestBytes) && !c.isMultipart() {

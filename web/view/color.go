@@ -11,7 +11,7 @@ import (
 )
 
 // labelStyle returns a label's background and text colours.
-// The text is white if that gives a contrast of 4.5:1. On all other backgrounds black does, in either theme.
+// The text is white if that gives a contrast of 4.5:1. Otherwise it is black, which then reaches that contrast in either theme.
 func labelStyle(color string) templ.SafeCSS {
 	rgb, err := strconv.ParseUint(strings.TrimPrefix(color, "#"), 16, 24)
 	if err != nil {

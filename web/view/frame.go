@@ -19,7 +19,7 @@ type Frame struct {
 	Flash    string   // a one-time message from the previous request
 	// Unsent is the input of a form that could be neither saved nor rendered again. The page shows it for the user to copy.
 	Unsent url.Values
-	// Unread reports whether there are unread notifications. Only the top bar calls it, so a fragment costs no query.
+	// Unread reports whether there are unread notifications. Only the top bar calls it, so htmx fragments skip the query.
 	Unread func() bool
 
 	Impersonator *models.User // the administrator who is impersonating Viewer, if any

@@ -29,7 +29,7 @@ func objectCommands() []cli.Command {
 }
 
 // asAdmin returns an action that only a site administrator may run.
-// Help lists these commands for everyone, so others are told why instead of getting "not found".
+// Help lists these commands for everyone, so other users get an explanation instead of "not found".
 func asAdmin(act func(context.Context, *cli.Call, access.SiteAdmin) error) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error {
 		admin, err := access.AsSiteAdmin(c.Actor)

@@ -15,7 +15,7 @@ type Command struct {
 	Name     string
 	Summary  string
 	Define   func(*Definition) Action
-	Children func() []Command // called only for the group that a line names
+	Children func() []Command // a function, so that only the group named on the command line is built
 }
 
 // Declare returns the command's definition, ready to parse a line, and its action. path is its full name, such as {"issue", "list"}.

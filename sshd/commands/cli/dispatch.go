@@ -30,7 +30,7 @@ func (c *Call) Split() (cmdline.Line, error) {
 	return line, err
 }
 
-// Dispatch follows the first words of line down the command tree from at, and runs the command that they name.
+// Dispatch runs the command that the first words of the line name. at is the root of the command tree to search.
 func (c *Call) Dispatch(ctx context.Context, at Command, line cmdline.Line) error {
 	var path []string
 	wantsHelp := false

@@ -78,7 +78,7 @@ func Positive(param *cmdline.Param, name string) (int, error) {
 }
 
 // Search returns the value of --search. Double quotes around the whole value are kept, because they make it a phrase.
-// They are dropped if it has qualifiers, as in "is:open crash", where they only group the words.
+// The quotes are dropped if the value has qualifiers, as in "is:open crash", where they only group the words.
 func Search(flag *cmdline.Param) string {
 	qualified := query.HasQualifier(flag.Value()) || strings.Contains(flag.Value(), "topic:")
 	if strings.HasPrefix(flag.Raw(), `"`) && !qualified {

@@ -1,7 +1,7 @@
 package cli
 
-// GitHubOnlyFlags lists, by command, the long flags that gh 2.23 to 2.102 has and Forge does not. A user who types one after a text means
-// the flag, so it must not become part of the text. A test compares the list with the help of the installed gh.
+// GitHubOnlyFlags lists, by command, the long flags that gh 2.23 to 2.102 has and Forge does not. A user who types such a flag
+// after unquoted text does not mean it as part of the text. A test compares the list with the help of the installed gh.
 func GitHubOnlyFlags() map[string]string {
 	return map[string]string{
 		"issue list":    "app template type web",

@@ -34,7 +34,7 @@ func (c *Call) ReadText() (string, error) {
 }
 
 // timeoutReader fails when no input arrives within the timeout. An SSH channel has no deadlines, so each read runs in a goroutine.
-// An abandoned read lasts until the session ends, which is why it has a buffer of its own.
+// An abandoned read lasts until the session ends, so it reads into r.buffer and not into the caller's slice.
 type timeoutReader struct {
 	source  io.Reader
 	timeout time.Duration

@@ -70,7 +70,7 @@ func Cells(spans ...output.Span) []output.Cell {
 	return collect.Map(spans, func(span output.Span) output.Cell { return output.Cell{span} })
 }
 
-// TimeOr formats a time, or returns absent if the time is zero.
+// TimeOr formats a time. For the zero time it returns the placeholder given in absent.
 func (c *Call) TimeOr(moment time.Time, absent string) output.Span {
 	if moment.IsZero() {
 		return output.Faint.Of(absent)

@@ -14,7 +14,7 @@ func RepoFlag(d *Definition) *cmdline.Param {
 	return d.Word("repo R", "REPO", "The repository: OWNER/NAME, NAME or a URL")
 }
 
-// FindRepo resolves the first of: the typed name, FORGE_REPO, the checkout's default, the checkout's remote, and the account's default.
+// FindRepo resolves the first name that is set: the one typed, FORGE_REPO, the checkout's default, its remote, or the account's default.
 func (c *Call) FindRepo(ctx context.Context, typed string) (repo access.Repo, found bool, err error) {
 	typed = cmp.Or(typed, c.ClientRepo, c.Alias.Default, c.Alias.Remote)
 	switch {

@@ -34,7 +34,7 @@ func isRisky(path []string, flag *cmdline.Param) bool {
 	case flag.Kind == cmdline.Switch:
 		return !slices.Contains(strings.Fields(HarmlessSwitches()[strings.Join(path, " ")]), flag.Name)
 	}
-	// These take a value, but they publish just as --public does, or overwrite a text.
+	// These flags take a value but are still risky: they can publish, as --public does, or overwrite a text.
 	return slices.Contains([]string{"visibility", "repo-publishers", "edit"}, flag.Name)
 }
 

@@ -11,7 +11,7 @@ import (
 // shownPlaceholders lists the kinds of value that reportStored may echo. Others, such as a URL or a CODE, may hold a secret.
 const shownPlaceholders = "ADDRESS BRANCH DATE EVENTS FILE HEX NAME ORG OWNER/NAME ROLE SCOPE STATE TEAM TEXT TITLE TOPICS TYPE USER WHO"
 
-// reportStored echoes the values that a command stored on standard error, so that the user notices a text that ended too early.
+// reportStored echoes to standard error the values that a command saved, so that the user notices a text that ended too early.
 func (c *Call) reportStored(name string, d *Definition) {
 	if len(d.Fields) > 0 {
 		return // a command with --json only reads

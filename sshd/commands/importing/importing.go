@@ -33,11 +33,11 @@ func (f TokenInput) Read(c *cli.Call) (string, error) {
 	return token, err
 }
 
-// Show prints the finished repositories of an import. With wait, it polls and shows progress until the import ends.
+// Show prints the finished repositories of an import. If wait is set, it polls and shows progress until the import ends.
 // Once the import has ended, it returns an error unless everything was imported.
 func Show(ctx context.Context, c *cli.Call, of *imports.Import, wait bool) error {
 	const pollEvery = 250 * time.Millisecond
-	ctx = meter.With(ctx, nil) // polls free their memory, so do not add them up in the request's budget
+	ctx = meter.With(ctx, nil) // each poll's memory is freed, so polls must not add up against the request's memory budget
 	v, interrupted := progress{Call: c, lastStatusAt: time.Now()}, c.Interrupted()
 	for {
 		report, underWay, err := v.printDone(ctx, of)
@@ -75,7 +75,7 @@ type progress struct {
 	lastStatusAt time.Time
 }
 
-// printDone prints the repositories that have finished since its last call, and returns a status line for the others.
+// printDone prints the repositories that have finished since its last call, and returns a status line for those still importing.
 func (v *progress) printDone(ctx context.Context, of *imports.Import) (report *imports.Report, underWay string, err error) {
 	// Load the report first: if it says that the import has ended, the entries loaded after it are final.
 	if report, err = v.Imports.Report(ctx, of); err != nil {

@@ -13,8 +13,8 @@ import (
 	"forge/sshd/output"
 )
 
-// pollInterval is how often a watch checks the inbox without a signal.
-// This covers signals that Redis lost, and ends the watch if its SSH key was removed.
+// pollInterval is how often "inbox watch" checks the inbox even if no signal has come through Redis.
+// This covers signals that Redis lost, and ends the command if the user's SSH key was removed.
 const pollInterval = 30 * time.Second
 
 func inboxWatch(d *cli.Definition) cli.Action {

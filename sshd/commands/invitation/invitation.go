@@ -19,7 +19,7 @@ func Commands() []cli.Command {
 	}
 }
 
-// Cells returns a table row with name and the invitation's role, sender and expiry.
+// Cells returns a table row with the given name, followed by the invitation's role, sender and expiry.
 func Cells(c *cli.Call, name string, row models.Invitation) []output.Cell {
 	return cli.Cells(output.Bold.Of(name), output.Plain(string(row.Role)), output.Plain(row.Inviter.Person().Login), c.Out.Time(row.ExpiresAt))
 }

@@ -54,7 +54,7 @@ func issueComment(d *cli.Definition) cli.Action {
 	}
 }
 
-// saveComment edits the comment that the target names, or adds one if it names none.
+// saveComment edits the comment named.comment, or adds a new comment if that id is 0.
 func saveComment(ctx context.Context, c *cli.Call, named target, body string, revision *cmdline.Param) error {
 	seen, err := cli.Positive(revision, "--revision")
 	if err != nil {
@@ -72,7 +72,7 @@ func saveComment(ctx context.Context, c *cli.Call, named target, body string, re
 	return err
 }
 
-// selectedComment returns the id given in one of the flags or, if last is set, that of the actor's last comment. Otherwise it returns 0.
+// selectedComment returns the comment id given in a flag, or else the id of the actor's last comment if last is set, or else 0.
 func selectedComment(ctx context.Context, c *cli.Call, named target, last bool, flags ...*cmdline.Param) (int64, error) {
 	if at := slices.IndexFunc(flags, (*cmdline.Param).Given); at >= 0 {
 		return commentFlag(flags[at])

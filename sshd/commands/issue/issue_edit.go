@@ -10,7 +10,7 @@ import (
 )
 
 // EditFlags declares the flags that edit an issue or a pull request, and returns the function that reads them.
-// That function fails unless one of these flags, or one of others, was given.
+// That function fails if the user gave none of these flags and none of the caller's own flags, which are passed in others.
 func EditFlags(d *cli.Definition) (read func(c *cli.Call, others ...*cmdline.Param) (issues.Edit, error)) {
 	title := d.Text("title t", "TEXT", "A new title")
 	bodyText := cli.BodyFlags(d)

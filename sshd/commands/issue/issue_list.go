@@ -64,7 +64,7 @@ type Row struct {
 	Body string // empty unless Fetch was asked for bodies
 }
 
-// Fetch returns one page of the selection. Bodies can be large, and are needed only if the JSON includes them.
+// Fetch returns one page of the selection. Issue bodies can be large, so set withBodies only if the JSON includes them.
 func (s Selection) Fetch(ctx context.Context, c *cli.Call, page paging.Page, withBodies bool) (paging.List[Row], error) {
 	if withBodies {
 		found, err := c.Issues.ListWhole(ctx, s.Scope, s.Query, page)

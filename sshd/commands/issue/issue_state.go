@@ -12,7 +12,8 @@ import (
 // stateChange applies one operation to several issues of a repository.
 type stateChange func(ctx context.Context, c *cli.Call, repo access.Repo, numbers []int64) ([]issues.Result, error)
 
-// changeIssues returns an action that applies change to the issues in args. For each, it prints did if it changed, and already if not.
+// changeIssues returns an action that runs change on the issues in args.
+// did and already are the messages for changed and unchanged issues.
 func changeIssues(args issueArgs, did, already string, change stateChange) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error {
 		repo, numbers, err := args.several(ctx, c)

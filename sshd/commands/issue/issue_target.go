@@ -18,7 +18,7 @@ import (
 type issueArgs struct {
 	issues, repo *cmdline.Param
 	comment      *cmdline.Param // --comment; nil if the command has no such flag
-	pulls        bool           // each must be a pull request
+	pulls        bool           // each argument must name a pull request
 }
 
 func issueArg(d *cli.Definition) issueArgs {
@@ -66,7 +66,7 @@ func (a issueArgs) one(ctx context.Context, c *cli.Call) (target, error) {
 	return found, err
 }
 
-// action returns an action that resolves the one issue and then runs act.
+// action returns an action that resolves the single issue argument and then runs act.
 func (a issueArgs) action(act func(context.Context, *cli.Call, target) error) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error {
 		named, err := a.one(ctx, c)
@@ -77,7 +77,7 @@ func (a issueArgs) action(act func(context.Context, *cli.Call, target) error) cl
 	}
 }
 
-// several resolves all the arguments. They must be in one repository, since an operation changes them in one transaction.
+// several resolves all the arguments. The issues must be in one repository, since they are changed in one transaction.
 func (a issueArgs) several(ctx context.Context, c *cli.Call) (repo access.Repo, numbers []int64, err error) {
 	resolvedName := ""
 	for i, typed := range a.issues.List() {

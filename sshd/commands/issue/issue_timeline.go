@@ -13,7 +13,7 @@ import (
 	"forge/sshd/output"
 )
 
-// PrintTimeline prints the entries. It calls below after each one, so that "pr view" can print the content of a review.
+// PrintTimeline prints the entries. The callback runs after each entry, so that "pr view" can print the content of a review.
 func PrintTimeline(c *cli.Call, issue *models.Issue, timeline []issues.Entry, below func(issues.Entry)) {
 	needsBlankLine := func(entry issues.Entry) bool { return entry.Comment != nil || entry.Kind == models.EventReviewed }
 	for i, entry := range timeline {

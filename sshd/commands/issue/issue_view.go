@@ -64,7 +64,7 @@ func ReadTimeline(ctx context.Context, c *cli.Call, repo access.Repo, issue *mod
 	return entries.Items, err
 }
 
-// Print prints an issue's heading, its facts followed by more, and its body.
+// Print prints an issue's heading, its fields such as labels and assignees, the extra fields in more, and its body.
 func Print(c *cli.Call, issue *models.Issue, bodyHTML string, more output.Facts) {
 	var facts output.Facts
 	if c.Out.IsTerminal() {

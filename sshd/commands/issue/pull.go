@@ -36,7 +36,7 @@ func PullCommands() (shared []cli.Command) {
 // PullAction is the part of a command that runs once its pull request is loaded.
 type PullAction func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error
 
-// PullArg declares the PR argument and the -R flag. The function that it returns wraps a PullAction in the loading of that pull request.
+// PullArg declares the PR argument and the -R flag. It returns a wrapper that loads the pull request and then runs a PullAction.
 func PullArg(d *cli.Definition) func(PullAction) cli.Action {
 	args := issueArgs{issues: d.Arg("PR"), repo: cli.RepoFlag(d)}
 	return func(act PullAction) cli.Action {

@@ -29,7 +29,8 @@ func Commands() []cli.Command {
 	}
 }
 
-// changeMilestone declares the TITLE argument and returns an action that applies change to that milestone. did starts the success message.
+// changeMilestone declares the TITLE argument and returns an action that runs change on that milestone.
+// did is the success message's verb.
 func changeMilestone(d *cli.Definition, did string, change func(context.Context, *cli.Call, access.Repo, *models.Milestone) (*models.Milestone, error)) cli.Action {
 	title, repoName := d.TextArg("TITLE"), cli.RepoFlag(d)
 	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {

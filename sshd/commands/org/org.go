@@ -32,7 +32,7 @@ func Commands() []cli.Command {
 // inOrg returns an action that resolves the organization in the name argument and then runs act.
 func inOrg(name *cmdline.Param, act func(context.Context, *cli.Call, access.Org) error) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error {
-		// A required name must not fall back to the home organization, or an empty variable in a script would change it.
+		// A required name must not fall back to the home organization, or a script with an empty variable would change that organization.
 		if name.IsRequired && name.Value() == "" {
 			return cmdline.Usagef("The name of the organization is empty.")
 		}

@@ -85,7 +85,7 @@ func printRemarks(c *cli.Call, lines []string) {
 	}
 }
 
-// oneOf returns the index of the one switch, out of three, that was given. None or several are a usage error.
+// oneOf takes three switches and returns the index of the one that was given. Giving none or several is a usage error.
 func oneOf(flags []*cmdline.Param) (int, error) {
 	at := slices.IndexFunc(flags, (*cmdline.Param).Given)
 	if at < 0 {

@@ -38,7 +38,7 @@ func resolveOrg(ctx context.Context, c *cli.Call, typed string) (org access.Org,
 	return org, name, err
 }
 
-// inTeam returns an action that resolves the team in the typed argument and then runs act.
+// inTeam returns an action that resolves the team named by the argument and then runs act.
 func inTeam(typed *cmdline.Param, act func(context.Context, *cli.Call, *teams.Team) error) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error {
 		org, name, err := resolveOrg(ctx, c, typed.Value())

@@ -66,7 +66,7 @@ type Stats struct {
 
 func getCommit(c *api.Request, repo access.Repo) (full FullCommit, err error) {
 	revision, err := resolve(c, repo, c.Param("ref"))
-	// GitHub has these routes under a commit. They must be a 404, which clients take to mean "not supported".
+	// These routes under a commit exist only on GitHub. They must return 404, which clients take to mean "not supported".
 	if _, last := path.Split(c.Param("ref")); errs.Is(err, models.CodeNotFound) &&
 		slices.Contains([]string{"check-runs", "check-suites", "pulls", "comments", "branches-where-head"}, last) {
 		return full, api.NoSuchRoute(c)
@@ -100,7 +100,7 @@ func getCommit(c *api.Request, repo access.Repo) (full FullCommit, err error) {
 type Purge struct {
 	SHA          git.ID   `json:"sha"`
 	Descendants  int      `json:"descendants"`
-	Deleted      bool     `json:"deleted_from_disk"` // false if running pushes prevented it; a job deletes it later
+	Deleted      bool     `json:"deleted_from_disk"` // false if running pushes prevented deletion; a job deletes the commit later
 	SharedFiles  []string `json:"shared_files"`      // files whose content other commits have too
 	RewoundPulls []int64  `json:"rewound_pulls"`
 	ClosedPulls  []int64  `json:"closed_pulls"`

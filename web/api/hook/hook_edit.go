@@ -45,7 +45,7 @@ func (in hookBody) settings() webhooks.Settings {
 	settings := webhooks.Settings{
 		URL: in.Config.URL, ContentType: in.Config.ContentType, InsecureSSL: (*bool)(in.Config.InsecureSSL), Active: in.Active, Events: in.Events,
 	}
-	// A client that sends back what it read does not mean to set the mask as the secret.
+	// Responses show a mask in place of the secret. A client that sends the mask back does not mean to change the secret.
 	if secret := in.Config.Secret.Get(); api.Value(secret) != rest.MaskedSecret {
 		settings.Secret = secret
 	}

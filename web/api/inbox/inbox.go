@@ -106,7 +106,7 @@ func threadURL(c *api.Request, item notify.Item) string {
 	return c.REST.URL("/notifications/threads/" + strconv.FormatInt(item.ID, 10))
 }
 
-// reasonName returns GitHub's name for a reason, or Forge's if GitHub has no other.
+// reasonName returns GitHub's name for a reason, or Forge's own name if GitHub has no different one.
 func reasonName(reason notify.Reason) string {
 	return cmp.Or(map[notify.Reason]string{
 		notify.Assignment: "assign", notify.Commenter: "comment", notify.Subscribed: "manual", notify.Watching: "subscribed",

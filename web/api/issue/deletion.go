@@ -25,7 +25,7 @@ type versionedText struct {
 	part issues.TextPart
 }
 
-// mountDeletion registers what GitHub offers only through GraphQL or its pages.
+// mountDeletion registers the routes for deletion and edit history, which GitHub offers only through GraphQL or its website.
 func mountDeletion(t *api.Table, issue api.Group[subject]) {
 	api.Action(issue, http.MethodDelete, "", "Delete an issue", func(c *api.Request, issue subject) error {
 		return c.Issues.Delete(c.Context(), issue.repo, issue.Number)

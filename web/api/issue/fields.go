@@ -75,7 +75,7 @@ func (n *milestoneNumber) UnmarshalJSON(data []byte) error {
 	return err
 }
 
-// milestoneTitle looks up a milestone's title, by which the operations identify it. An empty number gives an empty title.
+// milestoneTitle converts a milestone's number to its title, since operations identify milestones by title. "" gives "".
 func milestoneTitle(c *api.Request, repo access.Repo, number string) (string, error) {
 	if number == "" {
 		return "", nil

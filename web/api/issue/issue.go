@@ -56,7 +56,7 @@ func find(c *api.Request, repo access.Repo) (subject, error) {
 	return subject{issue, repo}, err
 }
 
-// present reloads an issue after a change, and converts it.
+// present reloads an issue after a change, and converts it to its API type.
 func present(c *api.Request, repo access.Repo, number int64) (rest.Issue, error) {
 	issue, err := c.Issues.Get(c.Context(), repo, number)
 	if err != nil {

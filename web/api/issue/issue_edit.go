@@ -19,8 +19,8 @@ type issueBody struct {
 	Milestone api.Optional[milestoneNumber] `json:"milestone"`
 }
 
-// triage returns a change that replaces the labels, assignees and milestone that the body has.
-// A null list is left unchanged, and an empty one clears.
+// triage returns a change that replaces the issue's labels, assignees and milestone with those in the request body.
+// A null list changes nothing, and an empty list removes all labels or assignees.
 func (in issueBody) triage(c *api.Request, repo access.Repo) (sorting issues.Triage, err error) {
 	sorting = issues.Triage{
 		AddLabels: names(in.Labels), ReplaceLabels: in.Labels != nil, AddAssignees: in.Assignees, ReplaceAssignees: in.Assignees != nil,

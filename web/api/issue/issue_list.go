@@ -134,7 +134,7 @@ func searchIssues(c *api.Request, _ api.None) (found IssueSearch, err error) {
 	c.SetLinkHeader(listing.More)
 	found.Items = c.REST.Issues(listing.Items)
 	for i := range found.Items {
-		found.Items[i].Body = cmp.Or(found.Items[i].Body, new("")) // only in search results, GitHub's description says that it is never null
+		found.Items[i].Body = cmp.Or(found.Items[i].Body, new("")) // GitHub's OpenAPI description forbids a null body, but only in search results
 	}
 	return found, nil
 }

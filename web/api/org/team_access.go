@@ -72,7 +72,7 @@ func getTeamRepo(c *api.Request, team *teams.Team) (rest.Repository, error) {
 	return presentGrant(c, team, grant), err
 }
 
-// presentGrant converts a repository with the team's permissions instead of the viewer's.
+// presentGrant converts a repository to its API type, showing the team's permissions instead of the viewer's.
 func presentGrant(c *api.Request, team *teams.Team, grant teams.RepoGrant) rest.Repository {
 	repo := c.REST.Repository(&grant.Repo)
 	repo.Owner, repo.Permissions = c.REST.OrgAsUser(team.Org.Org), rest.PermissionsOf(grant.Role)

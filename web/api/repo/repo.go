@@ -80,7 +80,7 @@ func update(c *api.Request, repo access.Repo, in settingsBody) (rest.FullReposit
 	return get(c, updated.Repo)
 }
 
-// remove passes the name in the path as the confirmation, so a request under a former name deletes nothing.
+// remove deletes the repository. The name in the URL serves as the confirmation, so a request under a former name deletes nothing.
 func remove(c *api.Request, repo access.Repo) error {
 	return c.Repos.Delete(c.Context(), repo, c.Param("owner")+"/"+c.Param("repo"))
 }

@@ -14,7 +14,7 @@ import (
 	"forge/web/api/user"
 )
 
-// All returns every route. hostKeys are those of this node's SSH daemon, as in known_hosts, if it runs one.
+// All returns every route. hostKeys are the SSH host keys in known_hosts format, if this node runs the SSH server.
 func All(hostKeys []string) *api.Table {
 	t := new(api.Table)
 	site.Mount(t, hostKeys)

@@ -14,7 +14,7 @@ type markdownBody struct {
 	Context string  `json:"context"`
 }
 
-// renderMarkdown does not look up the repository in "context", so the response reveals nothing about it.
+// renderMarkdown never loads the repository that "context" names, so the response reveals nothing about that repository.
 func renderMarkdown(c *api.Request, _ api.None, in markdownBody) (none api.None, err error) {
 	if in.Text == nil {
 		return none, models.Invalid(`The field "text" is required.`).On("text")

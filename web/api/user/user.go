@@ -62,7 +62,7 @@ type Email struct {
 	Email      string `json:"email"`
 	Primary    bool   `json:"primary"`
 	Verified   bool   `json:"verified"`
-	Visibility string `json:"visibility"` // "public" if their merge commits use it, and otherwise "private"
+	Visibility string `json:"visibility"` // "public" if the user's merge commits use this address, and otherwise "private"
 }
 
 func presentEmail(c *api.Request, email models.UserEmail) Email {

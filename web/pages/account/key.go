@@ -31,7 +31,7 @@ func addKeys(c *pages.Request) error {
 	return c.RedirectWithFlash(keysPath, "Added "+view.Plural(len(added), "key", "keys")+".")
 }
 
-// ForgetPrivateKey clears a private key that was pasted into the form of Keys, so that the error page does not echo it.
+// ForgetPrivateKey clears a private key that was pasted into the "Add a key" form, so that the error page does not echo it.
 func ForgetPrivateKey(form *view.Form) {
 	for _, field := range []string{"key", "title"} {
 		if sshkey.IsPrivate([]byte(form.Get(field))) {

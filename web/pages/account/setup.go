@@ -32,7 +32,7 @@ func setUp(c *pages.Request) error {
 }
 
 func createFirstAccount(c *pages.Request, form *view.Form) (session string, err error) {
-	// Without a code, SignUp would make an ordinary account wherever sign-up is open.
+	// Check the setup code first: given no code, SignUp would create an ordinary account if sign-up is open.
 	if err := c.Accounts.CheckSetupCode(c.Context(), form.Get("setup_code"), c.ClientAddress()); err != nil {
 		return "", err
 	}

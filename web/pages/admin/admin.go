@@ -37,7 +37,7 @@ func Mount(r pages.Router) {
 	r.Post(objectsPath+"/{id}/disallow", asAdmin(disallowObject))
 	r.Get(auditPath, asAdmin(showAuditLog))
 
-	// These must work during read-only impersonation, which refuses every POST that requires signing in.
+	// These routes are anonymous so that they work during read-only impersonation, which refuses every POST that requires signing in.
 	r.Anonymous().Post("/admin/viewing/mode", setWriteMode)
 	r.Anonymous().Post("/admin/viewing/stop", stopViewing)
 }

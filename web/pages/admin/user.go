@@ -14,7 +14,7 @@ func listUsers(c *pages.Request, admin access.SiteAdmin) error {
 	return c.Render(usersPage(listFrame(c, "Users"), c.Query("q"), list.Items, view.ListPager(c.R.URL, c.Page(), list)))
 }
 
-// listFrame sets ReturnTo to the requested URL. During an htmx search the address bar still has the previous one.
+// listFrame sets ReturnTo to the requested URL. The default is the browser's URL, which is out of date during an htmx search.
 func listFrame(c *pages.Request, title string) view.Frame {
 	frame := c.Frame(title)
 	frame.ReturnTo = c.R.URL.RequestURI()

@@ -1,6 +1,6 @@
 // Package browse has the pages that read a repository's code: its front page,
 // folders, files, history, diffs, branches and tags, searches and downloads.
-// Its comparison of two branches is also where a pull request is opened.
+// The page that compares two branches also has the form that opens a pull request.
 package browse
 
 import (

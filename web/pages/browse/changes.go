@@ -23,7 +23,7 @@ type Changes struct {
 	Version string // as in diff.View
 }
 
-// Send responds with the changes as text. form is ".diff" or ".patch".
+// Send responds with the changes as text. The form parameter is the format: ".diff" or ".patch".
 func (ch Changes) Send(c *pages.Request, form string) error {
 	return download{mediaType: plainText}.send(c, func(w io.Writer) error {
 		if form == ".patch" {
@@ -33,8 +33,8 @@ func (ch Changes) Send(c *pages.Request, form string) error {
 	})
 }
 
-// Respond calls Send if form is not empty. Otherwise it loads the diff and calls page to render it.
-// alone is the single file that the "file" parameter asks for, or nil. htmx gets only that file, without a call to page.
+// Respond calls Send if form is ".diff" or ".patch". If form is empty, it loads the diff and passes it to the page callback.
+// alone is the single file that the "file" query parameter selects, or nil. htmx gets only that file, and the callback is not run.
 func (ch Changes) Respond(c *pages.Request, form string, page func(all diff.View, alone *code.FileDiff) error) error {
 	if form != "" {
 		return ch.Send(c, form)

@@ -58,7 +58,7 @@ func markedPath(file code.FoundFile) string {
 	return markup.Line{Text: file.Path}.HTML(file.Letters)
 }
 
-// sourceURL returns the URL of a file's source lines, even if its default view is a preview.
+// sourceURL returns the URL of a file's source lines, even if the file is shown as a preview by default.
 func sourceURL(here location, path string) string {
 	address := code.URL(here.repo, "blob", here.Revision.Spec, path)
 	if markup.IsMarkdown(path) || strings.HasPrefix(code.ImageType(path), "image/svg") {

@@ -48,7 +48,7 @@ func showCommit(c *pages.Request, repo access.Repo) error {
 	})
 }
 
-// resolveWithFormat resolves a revision that may end in ".diff" or ".patch", and returns that suffix as form.
+// resolveWithFormat resolves a revision that may end in ".diff" or ".patch", and also returns that suffix.
 // It tries the whole name first, because a branch's name may end that way too.
 func resolveWithFormat[Found any](address string, resolve func(string) (Found, error)) (found Found, form string, err error) {
 	found, err = resolve(address)

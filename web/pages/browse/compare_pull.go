@@ -23,7 +23,7 @@ type pullForm struct {
 	pickers []thread.Picker
 }
 
-// comparePull works out the pull request that two branches would make. It runs git and is public, so it counts as costly.
+// comparePull previews a pull request between two branches. It runs git for any visitor, so it uses the limit for costly requests.
 func comparePull(c *pages.Request, repo access.Repo, base, head string) (pull *pulls.Comparison, err error) {
 	err = c.Admission.Costly(c.Context(), c.Actor, func(ctx context.Context) (err error) {
 		pull, err = c.Pulls.Compare(ctx, repo, base, head)
@@ -51,7 +51,7 @@ func compareWithFork(c *pages.Request, repo access.Repo, spec string) (shown com
 	return shown, err
 }
 
-// offerPull loads the pull request that the two branches would make. With "expand" in the query it also prepares the form.
+// offerPull loads the preview of a pull request between the two branches. With "expand" in the query it also prepares the form.
 func (shown *comparison) offerPull(c *pages.Request, repo access.Repo) (err error) {
 	if shown.pull == nil && shown.Base.Kind == code.ByBranch && shown.Head.Kind == code.ByBranch && pulls.MayOpen(repo) {
 		if shown.pull, err = comparePull(c, repo, shown.Base.Name, shown.Head.Name); errs.Is(err, models.CodeInvalid) {

@@ -86,7 +86,7 @@ type comparison struct {
 	pager   view.Pager
 	raw     string
 
-	pull     *pulls.Comparison // the pull request that the two sides would make, if they are branches
+	pull     *pulls.Comparison // the preview of a pull request from head to base, if both are branches
 	proposal *pullForm         // the form for that pull request, if it is shown
 }
 

@@ -17,7 +17,7 @@ import (
 
 const (
 	plainText = "text/plain; charset=utf-8"
-	// downloadPolicy is the content security policy of downloads. If a browser renders one, it has no origin and can load and run nothing.
+	// downloadPolicy is the content security policy of downloads. A rendered download has no origin, and can load and run nothing.
 	downloadPolicy = "default-src 'none'; style-src 'unsafe-inline'; sandbox"
 )
 
@@ -32,7 +32,7 @@ type download struct {
 	started bool
 }
 
-// send streams what write produces. Headers are set at the first byte, so that an earlier error can still become an error page.
+// send streams the callback's output. Headers are set at the first byte, so that an earlier error can still become an error page.
 func (d download) send(c *pages.Request, write func(io.Writer) error) error {
 	d.c = c
 	if d.etag != "" && strings.Contains(c.R.Header.Get("If-None-Match"), `"`+d.etag+`"`) {
@@ -88,7 +88,7 @@ func sendRaw(c *pages.Request, here location) error {
 	raw := download{mediaType: plainText, size: content.Size, etag: string(here.ID)}
 	switch picture := code.ImageType(here.Name); {
 	case picture == "image/svg+xml":
-		// SVG can contain scripts, so it is sent as an attachment. An <img> still shows it, without running them.
+		// SVG can contain scripts, so it is sent as an attachment. An <img> still shows it, without running the scripts.
 		raw.mediaType, raw.saveAs = picture, here.title()
 	case picture != "":
 		raw.mediaType = picture

@@ -139,7 +139,7 @@ func showBlame(c *pages.Request, here location) error {
 	return c.Render(blamePage(here.frame(c, "Blame of "), shown, runs))
 }
 
-// linesOf returns the lines of a blame run. It clamps the range, because git counts the lines of a UTF-16 file differently.
+// linesOf returns the lines in a blame range. It clamps the range, because git's line count for a UTF-16 file differs from the page's.
 func linesOf(run code.BlameRange, lines []string) []string {
 	return lines[min(run.Line-1, len(lines)):min(run.Line-1+run.Lines, len(lines))]
 }

@@ -21,8 +21,8 @@ type folder struct {
 
 	entries  []git.Entry
 	pager    view.Pager
-	activity *code.Activity // the last commits; nil while they are still being computed
-	retry    string         // the URL from which htmx loads them later
+	activity *code.Activity // each entry's last commit; nil while the commits are still being computed
+	retry    string         // the URL from which htmx loads those commits later
 	readme   *document
 }
 

@@ -11,7 +11,7 @@ import (
 	"forge/web/view"
 )
 
-// lastCommitTimeout is how long a page waits for the last commit of each entry before it is sent without them.
+// lastCommitTimeout is how long to wait for the last commits of a folder's entries. After that, the page is sent without them.
 const lastCommitTimeout = 700 * time.Millisecond
 
 // location is a path at a revision of a repository.
@@ -36,7 +36,7 @@ func atLocation(handle func(c *pages.Request, here location) error) pages.Handle
 	})
 }
 
-// url returns the URL of a page for this location, such as "blame" or "raw".
+// url returns this location's URL for a kind of page, such as "blame" or "raw".
 func (p location) url(page string) string { return code.URL(p.repo, page, p.Revision.Spec, p.Path) }
 
 // contentPage returns "tree" for a folder and "blob" for anything else.

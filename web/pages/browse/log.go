@@ -80,7 +80,7 @@ func body(commit *git.Commit) string {
 // linked returns text as HTML, with its references and URLs as links.
 func (l commitView) linked(text string) string { return l.code.LinkifyMessage(l.in, text) }
 
-// splitAtLinks splits the HTML that linked returns into links and the escaped text between them. Some pieces may be empty.
+// splitAtLinks splits the HTML from commitView.linked into links and the escaped text between them. Some pieces may be empty.
 func splitAtLinks(html string) (pieces []string) {
 	for run := range strings.SplitAfterSeq(html, "</a>") {
 		text, _, _ := strings.Cut(run, "<a ")

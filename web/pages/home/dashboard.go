@@ -34,7 +34,7 @@ type issueGroup struct {
 	title  string
 	issues []models.IssueSummary
 	count  search.Count
-	url    string // the search that lists all of them
+	url    string // the search page with the full list
 }
 
 func showDashboard(c *pages.Request) (err error) {

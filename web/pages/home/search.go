@@ -92,7 +92,7 @@ func (r *results) findIssues(c *pages.Request) error {
 	return err
 }
 
-// kind returns the kind of result to list: the requested one, or else the first that has a match.
+// kind returns the kind of result to list: the requested kind, or else the first kind that has a match.
 func (r *results) kind() string {
 	switch {
 	case r.chosen != "":

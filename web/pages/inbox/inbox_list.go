@@ -21,7 +21,7 @@ type listing struct {
 
 	filter      notify.Filter
 	pager       view.Pager
-	latest      time.Time // of the latest notification that matches the filter; "Mark all as read" stops there
+	latest      time.Time // the time of the latest notification that matches the filter; "Mark all as read" leaves later ones unread
 	invitations []models.Invitation
 }
 
@@ -59,7 +59,7 @@ func list(c *pages.Request) (err error) {
 	return c.Render(inboxPage(frame, l))
 }
 
-// title names the current filter. It equals the text of the sidebar's link to it.
+// title names the current filter. It equals the text of that filter's link in the sidebar.
 func (l listing) title() string {
 	switch {
 	case l.filter.Repo != "":

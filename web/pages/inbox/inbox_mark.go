@@ -12,7 +12,7 @@ import (
 )
 
 // open marks a notification as read and redirects to its subject.
-// It is for repositories and organizations, whose pages do not mark anything as read, unlike an issue's.
+// It serves notifications about repositories and organizations. Unlike an issue's page, their pages mark nothing as read.
 func open(c *pages.Request) error {
 	id, err := c.Number("id")
 	if err != nil {

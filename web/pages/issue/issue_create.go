@@ -35,7 +35,7 @@ func showCreate(c *pages.Request, repo access.Repo) error {
 	return c.Render(createPage(page.frame(c), page))
 }
 
-// prefilled returns the form filled in from a template, and then from the URL's parameters, so that a link can start a report.
+// prefilled returns the form filled in from a template, and then from the URL's parameters, so that a link can prefill an issue.
 func prefilled(c *pages.Request, repo access.Repo) (*view.Form, error) {
 	values := url.Values{}
 	if name := c.Query("template"); name != "" {

@@ -24,9 +24,9 @@ import (
 type Kind struct {
 	Kind    models.IssueKind
 	Title   string // also the text of the repository's tab
-	Segment string // of the list's path
+	Segment string // the last segment of the list's path
 	Icon    string
-	// Create returns the button that opens one. Command returns the terminal command that does the same, given "owner/name".
+	// Create returns the "New issue" or "New pull request" button. Command returns the equivalent terminal command for "owner/name".
 	Create  func(repo access.Repo) templ.Component
 	Command func(repo string) string
 }
@@ -107,7 +107,7 @@ func (k Kind) showAllRepos(c *pages.Request) error {
 	return l.respond(c, failure, allReposPage(c.Frame(k.Title), l))
 }
 
-// defaultFilter returns the qualifier that the list for all repositories starts with, set to the signed-in user.
+// defaultFilter returns the default search qualifier of the list across all repositories. The caller sets its value to @me.
 func (k Kind) defaultFilter() query.Key {
 	if k.Kind == models.KindPR {
 		return query.ReviewRequested
@@ -125,7 +125,7 @@ func (k Kind) newList(c *pages.Request, base, typed string) *list {
 }
 
 func (l *list) search(ctx context.Context, c *pages.Request, scope search.Scope) error {
-	state := cmp.Or(c.Query("state"), c.Query("listed")) // the bulk form sends "listed", since its "state" is the new state
+	state := cmp.Or(c.Query("state"), c.Query("listed")) // the bulk form sends the list's state as "listed", since it uses "state" for the new state
 	filter := issues.Filter{
 		Search: l.form.Get("q"), Kind: l.Kind.Kind, State: state, Labels: c.R.URL.Query()["label"],
 		Author: c.Query("author"), Assignee: c.Query("assignee"), Milestone: c.Query("milestone"),

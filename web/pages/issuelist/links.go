@@ -36,7 +36,7 @@ type chip struct {
 	label templ.Component
 }
 
-// chip caches its results, since many rows have the same labels.
+// chip returns a label's chip. Chips are cached, since many rows have the same labels.
 func (l *list) chip(label models.Label) chip {
 	made, ok := l.chips[label.ID]
 	if !ok {
@@ -82,7 +82,7 @@ func (l *list) listCommand() string {
 
 func (l *list) mayChange() bool { return l.repo != nil && issues.MayTriage(*l.repo) }
 
-// presets returns the links to the ready-made searches in the list for all repositories, and the text of the current one.
+// presets returns links to the ready-made searches of the list across all repositories, and the text of the current link.
 func (l *list) presets() (links []view.Link, current string) {
 	for _, each := range []struct {
 		text, icon string

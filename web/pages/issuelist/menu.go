@@ -20,7 +20,7 @@ type menu struct {
 	name    string
 	key     query.Key
 	options []thread.Option
-	inUse   []thread.Option // the options that an issue on this page has, which a bulk edit can remove
+	inUse   []thread.Option // the labels or assignees that issues on this page have; a bulk edit offers to remove them
 }
 
 func (m *menu) isBulk() bool { return strings.HasPrefix(m.name, bulkPrefix) }
@@ -55,7 +55,7 @@ func (l *list) hasLabel(name string) bool {
 	})
 }
 
-// people lists the viewer, the users on this page and, if the viewer has triage access, all who can be assigned.
+// people lists the viewer, the authors or assignees on this page and, if the viewer has triage access, all who can be assigned.
 func (l *list) people(c *pages.Request, m *menu) (options, inUse []thread.Option, err error) {
 	var viewer, listed, assignable []models.Person
 	if l.viewer.SignedIn() {

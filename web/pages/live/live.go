@@ -17,7 +17,7 @@ const (
 	lifetime = 5 * time.Minute
 )
 
-// Mount registers the stream. Streams end when stopping closes.
+// Mount registers the stream. Streams end when the stopping channel is closed.
 func Mount(r pages.Router, stopping <-chan struct{}) {
 	r.Get("/events", func(c *pages.Request) error { return stream(c, stopping) })
 }

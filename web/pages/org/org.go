@@ -10,7 +10,7 @@ import (
 	"forge/web/view"
 )
 
-// Mount registers the pages. The overview shares its route with users' profiles.
+// Mount registers the pages. Package owner registers the overview, which shares its route with users' profiles.
 func Mount(r pages.Router) {
 	r.SignedIn().Get("/organizations/new", showCreate)
 	r.Post("/organizations", create)

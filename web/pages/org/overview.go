@@ -25,7 +25,7 @@ type overview struct {
 	search      string
 	pins        []models.Repo
 	recent      view.Repos
-	more        bool                // there are more repositories than those in recent
+	more        bool                // the recent field does not hold all the repositories
 	invitations []models.Invitation // the viewer's invitations to this organization
 }
 

@@ -67,7 +67,7 @@ func renderPins(c *pages.Request, org access.Org, form *view.Form, refusal error
 func pinChoices(public []models.Repo, chosen []string) []pinChoice {
 	place := make(map[string]int, len(chosen))
 	for i, name := range chosen {
-		place[name] = i - len(chosen) // negative, so that it sorts before the unchosen ones
+		place[name] = i - len(chosen) // negative, so that chosen repositories sort first
 	}
 	choices := collect.Map(public, func(repo models.Repo) pinChoice { return pinChoice{repo.Name, repo.Stars, place[repo.Name] < 0} })
 	slices.SortStableFunc(choices, func(a, b pinChoice) int { return place[a.name] - place[b.name] })

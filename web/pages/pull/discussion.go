@@ -16,12 +16,12 @@ const (
 	pendingHeading = "Edit your pending comment"
 )
 
-// discussion is a review thread on lines of the diff. It has this name because package thread is about the whole conversation.
+// discussion is a review thread on lines of the diff. It is not called thread, because package thread covers the whole conversation.
 type discussion struct {
 	subject
 
 	thread  *pulls.Thread
-	inFiles bool // it is on the files tab, to which a browser without JavaScript must return
+	inFiles bool // shown on the files tab, so a browser without JavaScript is redirected back to that tab
 }
 
 // route returns the path of one of the discussion's actions, such as "/reply".
@@ -93,7 +93,7 @@ func showDiscussion(c *pages.Request, s subject) error {
 	return c.Redirect(page + "#" + d.thread.Anchor())
 }
 
-// remove tells htmx to delete its target from the page. otherParts updates other elements.
+// remove tells htmx to delete its target from the page. otherParts holds updates for other elements of the page.
 func remove(c *pages.Request, otherParts templ.Component) error {
 	c.W.Header().Set("HX-Reswap", "delete")
 	return c.Render(otherParts)

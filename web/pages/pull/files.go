@@ -74,7 +74,7 @@ func (f files) notes(file *code.FileDiff) diff.FileNotes {
 	return notes
 }
 
-// unplacedThreads returns the threads that notes cannot place: outdated ones, and those on files that the page does not render.
+// unplacedThreads returns the threads that belong under no file: outdated threads, and threads on files that the page does not render.
 func (f files) unplacedThreads(all diff.View) []*pulls.Thread {
 	unplaced := slices.Clone(f.discussions.Threads)
 	for _, file := range all.Files {

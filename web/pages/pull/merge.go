@@ -35,7 +35,7 @@ func methodNamed(typed string) (mergeMethod, error) {
 	return all[slices.IndexFunc(all, func(each mergeMethod) bool { return each.name == name })], nil
 }
 
-// mergeLink includes the head and the base that the page shows, so that commits pushed later are not merged unseen.
+// mergeLink returns the merge form's URL. It names the head and base that the page shows, so that later commits are not merged unseen.
 func (s subject) mergeLink(method mergeMethod) string {
 	query := url.Values{"method": {string(method.name)}, "head": {string(s.pull.HeadID)}, "base": {s.pull.BaseBranch}}
 	return s.path("/merge?" + query.Encode())

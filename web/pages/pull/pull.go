@@ -1,5 +1,5 @@
 // Package pull serves the pages of a pull request: its conversation, commits and files, and the forms that review and merge it.
-// The parts that it shares with an issue are in package thread. The form that opens one is in package browse.
+// The parts that it shares with an issue are in package thread. The form that opens a pull request is in package browse.
 package pull
 
 import (
@@ -10,7 +10,7 @@ import (
 	"forge/web/pages/thread"
 )
 
-// Mount registers the pages. A GET returns the form or menu that is posted to the same path.
+// Mount registers the pages. Where a path has both methods, GET returns the form or menu and POST submits it.
 func Mount(r pages.Router) {
 	const pull = "/{owner}/{repo}/pull/{number}"
 	signedIn, withFiles := r.SignedIn(), editor.WithFiles(r)
@@ -56,7 +56,7 @@ type subject struct {
 	pull *pulls.Pull
 }
 
-// withPull adapts a handler for a route with a {number} parameter. The page of a number that belongs to an issue redirects there.
+// withPull adapts a handler for a route with a {number} parameter. If the number is an issue's, /pull/{number} redirects to the issue.
 func withPull(handle func(c *pages.Request, s subject) error) pages.Handler {
 	return thread.WithSubject(func(c *pages.Request, s thread.Subject) error {
 		if s.Issue.Kind == models.KindIssue && c.R.URL.Path == s.Repo.Path()+"/pull/"+c.Param("number") {

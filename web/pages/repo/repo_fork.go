@@ -16,7 +16,7 @@ func renderFork(c *pages.Request, parent access.Repo, form *view.Form, refusal e
 	if err != nil {
 		return err
 	}
-	// A fork of the viewer's own repository would collide with its name, so preselect an organization.
+	// If the viewer owns the repository, a fork under their account would have the same name, so preselect an organization.
 	if refusal == nil && parent.OwnerID() == c.Actor.ID() && len(owners) > 1 {
 		form.Set("owner", owners[1].Value)
 	}

@@ -14,7 +14,7 @@ const DeletedPath = "/settings/repositories"
 
 func listDeleted(c *pages.Request) error { return renderDeleted(c, 0, new(view.Form), nil) }
 
-// renderDeleted lists the deleted repositories. If a restore failed, form is rendered in the row of refusedID.
+// renderDeleted lists the deleted repositories. If a restore failed, the form is rendered in the row of repository refusedID.
 func renderDeleted(c *pages.Request, refusedID int64, form *view.Form, refusal error) error {
 	list, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Deleted: true}, c.Page())
 	if err != nil {

@@ -85,7 +85,7 @@ func welcome(c *pages.Request, session string) error {
 	return c.RedirectWithFlash("/", "Welcome. Your account is ready.")
 }
 
-// refuseLink renders the error of an invalid mailed link, with a button labelled next that leads to nextURL.
+// refuseLink renders the error of an invalid mailed link, with a button that leads to nextURL. next is the button's label.
 func refuseLink(c *pages.Request, title string, err error, next, nextURL string) error {
 	form := &view.Form{}
 	return c.RenderFormError(form, err, view.InvalidLinkPage(frame(c, title), form, next, nextURL))

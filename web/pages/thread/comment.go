@@ -49,7 +49,7 @@ func quote(c *pages.Request, p post) error {
 
 func quoted(body string) string { return "> " + strings.ReplaceAll(body, "\n", "\n> ") + "\n\n" }
 
-// changeState closes or reopens the issue. Its buttons are in the comment form, so it also saves any comment typed there.
+// changeState closes or reopens the issue. The buttons for that are in the comment form, so any typed comment is saved too.
 func changeState(c *pages.Request, s Subject) error {
 	form := c.Form()
 	err := editor.Attach(c, s.Repo, form)

@@ -96,7 +96,7 @@ func eventIcon(on models.IssueKind, entry issues.Entry) (icon string, tone view.
 	return icon, view.Neutral
 }
 
-// repoPrefix returns the name of a source's repository followed by separator, or "" if that is the subject's own repository.
+// repoPrefix returns the repository name of a referencing commit or issue plus separator, or "" if it is in the subject's repository.
 func (s Subject) repoPrefix(source *issues.Source, separator string) string {
 	if source.Repo == s.Issue.Repo {
 		return ""

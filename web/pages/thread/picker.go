@@ -29,7 +29,7 @@ type Option struct {
 	Note  string
 }
 
-// PickerFunc loads a picker, with the current values of the issue chosen. For a new issue or a bulk edit, issue is empty.
+// PickerFunc loads a picker in which the issue's current values are selected. For a new issue or a bulk edit, issue is empty.
 type PickerFunc func(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error)
 
 func LabelPicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
@@ -44,7 +44,7 @@ func LabelPicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picke
 	return picker, err
 }
 
-// AssigneePicker is the PickerFunc for assignees. It includes the current ones even if they lost access, so that they can be removed.
+// AssigneePicker is the PickerFunc for assignees. It lists current assignees even if they lost access, so that they can be removed.
 func AssigneePicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
 	people, err := c.Issues.Assignable(c.Context(), repo, issue.Number)
 	picker := Picker{Field: "assignees", Title: "Assignees", Options: People(issue.Assignees, people)}
@@ -65,7 +65,7 @@ func ReviewerPicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Pi
 }
 
 // NewPickers loads the pickers of a form that opens an issue or a pull request.
-// After those in first come assignees, labels and the milestone, if the viewer has triage access.
+// The caller's pickers come first, followed by assignees, labels and milestone if the viewer has triage access.
 func NewPickers(c *pages.Request, repo access.Repo, form *view.Form, first ...PickerFunc) (pickers []Picker, err error) {
 	if issues.MayTriage(repo) {
 		first = append(first, AssigneePicker, LabelPicker, MilestonePicker)

@@ -106,8 +106,8 @@ func react(c *pages.Request, p post) error {
 	return showPost(c, p)
 }
 
-// reactionField returns the field name for a reaction's button. It names the action, so a double click does not undo itself.
-// The name "remove" would shadow the form element's remove method, which htmx needs.
+// reactionField returns the field name for a reaction's button. The name is "give" or "take", so a double click cannot toggle twice.
+// A field named "remove" would shadow the form element's remove method, which htmx needs.
 func (p post) reactionField(content models.Reaction) string {
 	for _, reaction := range p.Reactions {
 		if reaction.Content == content && reaction.Mine {
@@ -121,7 +121,7 @@ func (p post) reactionField(content models.Reaction) string {
 // Only the discussion is rendered again, since the diff around it may have 20,000 lines.
 const RefreshDiscussion = "target:'closest .discussion' swap:'outerMorph show:none' push:false"
 
-// DiscussionPath returns the path that renders a discussion for htmx, and redirects a browser to it.
+// DiscussionPath returns a discussion's path. It serves a fragment to htmx, and redirects a browser to the discussion's page.
 func (s Subject) DiscussionPath(id int64) string {
 	return s.Issue.Path() + "/threads/" + strconv.FormatInt(id, 10)
 }
@@ -146,5 +146,5 @@ func (p post) refresh() string {
 	return Refresh
 }
 
-// showText renders the text of a comment that its page left out for its size.
+// showText renders the text of a comment that was left out of the timeline page because of its size.
 func showText(c *pages.Request, p post) error { return p.Show(c, "Comment", view.Markdown(p.HTML)) }

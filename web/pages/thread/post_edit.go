@@ -91,7 +91,7 @@ func formWithRevision(text *models.Post) *view.Form {
 }
 
 // revision returns the revision that the form was based on. If the form has none, it returns -1,
-// which matches no text, so that such a form cannot overwrite an edit unseen.
+// which matches no stored revision, so that such a form cannot overwrite an edit unseen.
 func revision(form *view.Form) int {
 	if number, err := strconv.Atoi(form.Get("revision")); err == nil && number > 0 {
 		return number
@@ -100,7 +100,7 @@ func revision(form *view.Form) int {
 }
 
 // updateRevision moves a form to the current revision after an edit conflict.
-// The form then shows the other edit, so submitting it again may overwrite that.
+// The form then shows the other person's edit, so a second submission is allowed to overwrite that edit.
 func updateRevision(form *view.Form, err error, current *models.Post) *view.Form {
 	if errs.Is(err, models.CodeConflict) {
 		form.Set("revision", strconv.Itoa(current.Revision))

@@ -49,7 +49,7 @@ func (s Subject) changedAt(c *pages.Request, comment *models.Comment) error {
 	return c.Refresh(page+anchor, "")
 }
 
-// PageWith returns the path of the timeline page that has the comment or, if that is nil, of the last page.
+// PageWith returns the path of the timeline page that has the comment. If comment is nil, it returns the last page's path.
 func (s Subject) PageWith(c *pages.Request, comment *models.Comment) (string, error) {
 	var id int64
 	if comment != nil {

@@ -9,7 +9,7 @@ import (
 // Pattern is the route of an issue's page. The actions that issues and pull requests share are under it.
 const Pattern = "/{owner}/{repo}/issues/{number}"
 
-// Mount registers the shared actions. A GET returns the form or menu that is posted to the same path.
+// Mount registers the shared actions. Where a path has both methods, GET returns the form or menu and POST submits it.
 func Mount(r pages.Router) {
 	signedIn, withFiles := r.SignedIn(), editor.WithFiles(r)
 

@@ -22,7 +22,7 @@ type Subject struct {
 }
 
 // WithSubject adapts a handler for a route under /{owner}/{repo} with a {number} parameter.
-// It redirects if the issue was transferred, or if the URL has the "at" parameter of IssueRef.PathAt.
+// It redirects if the issue was transferred, or if the URL points to a comment with ?at= (see IssueRef.PathAt).
 func WithSubject(handle func(c *pages.Request, s Subject) error) pages.Handler {
 	return pages.InRepo(func(c *pages.Request, repo access.Repo) error {
 		number, err := c.Number("number")
@@ -45,7 +45,7 @@ func WithSubject(handle func(c *pages.Request, s Subject) error) pages.Handler {
 }
 
 func (s Subject) redirectToComment(c *pages.Request, at string) error {
-	id, _ := strconv.ParseInt(at, 10, 64) // no comment has the id 0
+	id, _ := strconv.ParseInt(at, 10, 64) // "end" or an invalid id gives 0, which matches no comment
 	comment, err := c.Issues.GetComment(c.Context(), s.Repo, s.Issue, id)
 	if errs.Is(err, models.CodeNotFound) {
 		return s.changedAt(c, nil)

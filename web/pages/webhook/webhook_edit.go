@@ -84,7 +84,7 @@ func settingsOf(form *view.Form) webhooks.Settings {
 	return settings
 }
 
-// eventChoices also lists the GitHub-only events that the webhook subscribes to, or saving the form would drop them.
+// eventChoices lists the event checkboxes. It includes the webhook's GitHub-only events, because saving would otherwise drop them.
 func eventChoices(form *view.Form) []view.Option {
 	choices := []view.Option{{Value: webhooks.AllEvents, Label: "All events", Help: "Also those that are not ticked"}}
 	for _, kind := range webhooks.Kinds() {

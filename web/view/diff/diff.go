@@ -27,7 +27,7 @@ type View struct {
 	Version string
 }
 
-// Notes returns what a review adds to a file.
+// Notes returns the extra components, such as review comments, to render with a file.
 type Notes func(file *code.FileDiff) FileNotes
 
 // FileNotes holds extra components to render with a file. Any of them may be nil.
@@ -112,7 +112,7 @@ func (v View) Link(file *code.FileDiff) string {
 	return "#" + Anchor(file)
 }
 
-// Anchor returns a file's element id. A line's id appends L and its old number, or R and its new number.
+// Anchor returns a file's element id. A line's id is that id plus "L" and the old line number, or "R" and the new one.
 func Anchor(file *code.FileDiff) string { return "diff-" + strconv.Itoa(file.Index) }
 
 // name returns a file's path. For a rename it shows both paths, with their common folder once.

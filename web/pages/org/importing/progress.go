@@ -21,7 +21,7 @@ type progress struct {
 	org     access.Org
 	entries []imports.Entry
 	pager   view.Pager
-	url     string // of this page, to poll
+	url     string // this page's URL, which htmx polls
 	retry   *view.Form
 }
 

@@ -7,7 +7,7 @@ import (
 	"forge/web/view"
 )
 
-// Mount registers the pages. The routes without a token serve the invitations that are listed for a signed-in user.
+// Mount registers the pages. The routes without a token serve the buttons in a signed-in user's list of invitations.
 func Mount(r pages.Router) {
 	r.Get("/invitations/{token}", show)
 	for _, invitation := range []string{"/invitations/{token}", "/organizations/{org}/invitation"} {

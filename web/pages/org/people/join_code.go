@@ -12,7 +12,7 @@ func listJoinCodes(c *pages.Request, in access.Org) error {
 	return renderJoinCodes(c, in, "", new(view.Form).Set("expires", "7d"), nil)
 }
 
-// renderJoinCodes renders the list and its form. made is set only if this request created a code.
+// renderJoinCodes renders the list and its form. made is the join code that this request created, if any.
 func renderJoinCodes(c *pages.Request, in access.Org, made string, form *view.Form, refusal error) error {
 	list, err := c.Orgs.JoinCodes(c.Context(), in, c.Page())
 	if err != nil {

@@ -82,7 +82,7 @@ func settingsOf(form *view.Form) teams.Settings {
 	return settings
 }
 
-// parentOptions lists the teams that the team with this id could be a part of.
+// parentOptions lists the teams that can be the parent of the given team.
 func parentOptions(c *pages.Request, in access.Org, teamID int64) ([]view.Option, error) {
 	all, err := c.Teams.List(c.Context(), in, paging.Page{Size: paging.MaxSize})
 	options := []view.Option{{Label: "None"}}

@@ -120,7 +120,7 @@ func postedTeam(c *pages.Request, repo access.Repo) (*teams.Team, error) {
 	return c.Teams.Resolve(c.Context(), org, c.Form().Get("team"))
 }
 
-// accessChanged redirects back to the access page, or to the start page if the viewer has just lost access to it.
+// accessChanged redirects back to the access page, or to the start page if the viewer can no longer manage access.
 func accessChanged(c *pages.Request, repo access.Repo, message string) error {
 	if now, err := c.Repos.Get(c.Context(), c.Actor, repo.ID); err != nil || !now.May(access.ManageAccessAndData) {
 		return c.RedirectWithFlash("/", message)

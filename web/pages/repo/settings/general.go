@@ -23,7 +23,7 @@ type generalView struct {
 	repo     access.Repo
 	branches []view.Option // nil if there are too many
 	owners   []view.Option // the owners that the repository can be transferred to
-	// ownersOnly is true if the organization does not let this administrator make it public or transfer it.
+	// ownersOnly is true if the organization does not let this administrator make the repository public or transfer it.
 	ownersOnly bool
 }
 

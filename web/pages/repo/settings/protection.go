@@ -18,9 +18,9 @@ type rulesView struct {
 	repo  access.Repo
 	rules protection.Rules
 	form  *view.Form
-	// editing is the rule that the form changes. It is nil if the form adds one.
+	// editing is the rule that the form changes. It is nil if the form adds a rule.
 	editing *protection.Rule
-	// unsaved is a submitted new rule that was refused because its pattern already has one.
+	// unsaved is a submitted new rule that was refused because a rule with the same pattern exists.
 	unsaved *protection.Rule
 }
 
@@ -79,7 +79,7 @@ func readRule(form *view.Form) (protection.Rule, error) {
 	}, nil
 }
 
-// setRule adds a rule. It replaces an existing rule only if the "edit" parameter names it, so that none is overwritten unseen.
+// setRule adds a rule. It replaces an existing rule only if the "edit" parameter names it, so that no rule is overwritten unseen.
 func setRule(c *pages.Request, repo access.Repo) error {
 	form := c.Form()
 	typed, err := readRule(form)
@@ -99,7 +99,7 @@ func setRule(c *pages.Request, repo access.Repo) error {
 }
 
 // retryRule renders the form again after an error.
-// If the pattern already has a rule, the form edits that rule, and the submitted one is offered as a replacement.
+// If the pattern already has a rule, the form edits the existing rule, and the submitted rule is offered as a replacement.
 func retryRule(c *pages.Request, repo access.Repo, typed protection.Rule, refusal error) error {
 	page, err := loadRules(c, repo)
 	if err != nil {

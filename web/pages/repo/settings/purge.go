@@ -36,7 +36,7 @@ func purgeCommit(c *pages.Request, repo access.Repo) error {
 		return err
 	}
 	typed := c.Form().Get("commit")
-	// If a pull request would lose commits, show which one and require a second submission.
+	// If a pull request would lose commits, name that pull request and require a second submission.
 	holders, id, err := c.Purge.Inspect(c.Context(), repo, typed)
 	if err == nil && len(holders.Refs) == 0 && len(holders.Pulls) > 0 && c.Form().Get("inspected") != string(id) {
 		return renderPurge(c, purgeView{repo: repo, form: c.Form(), advice: holders.Warning(id), inspected: id}, nil)

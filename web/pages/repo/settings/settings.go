@@ -53,7 +53,7 @@ func links(repo access.Repo) []view.Link {
 	}
 }
 
-// refusedForm identifies the form that failed on a page with several, and its error. The zero value means that none failed.
+// refusedForm holds the rejected form of a page that has several forms, and its error. The zero value means that none failed.
 type refusedForm struct {
 	name string
 	form *view.Form
@@ -64,7 +64,7 @@ func refused(c *pages.Request, name string, err error) refusedForm {
 	return refusedForm{name, c.Form(), err}
 }
 
-// formOr returns the refused form if it is the one named, and else a new one with these pairs of field and value.
+// formOr returns the rejected form if it has this name. Otherwise it returns a new form filled in from pairs of field and value.
 func (r refusedForm) formOr(name string, pairs ...string) *view.Form {
 	if r.name == name {
 		return r.form
