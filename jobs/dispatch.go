@@ -8,8 +8,8 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// onLong registers the handler of a kind whose work runs git or waits on another server. Such events need a queue other
-// than outbox.Quick. The handlers that on registers for the same kind run in the transaction that finishes the job.
+// onLong registers the handler of an event kind whose work runs git or waits on another server. Such events need a queue other
+// than outbox.Quick. Handlers registered with r.on for the same kind run in the transaction that finishes the job.
 func (r *Runner) onLong(handler outbox.LongHandler, kind outbox.Kind) {
 	r.longHandlers[kind] = handler
 }

@@ -128,7 +128,7 @@ func (r *Runner) Run(ctx context.Context) error {
 }
 
 // waitWhilePaused returns once mail and webhooks may be sent, or ctx is cancelled.
-// Only a restore pauses sending, and no server runs during one, so a node never needs to check again.
+// Only a restore pauses sending, and no server runs during a restore, so a node never needs to check again.
 func (r *Runner) waitWhilePaused(ctx context.Context) {
 	for ctx.Err() == nil && r.SendingPaused != nil && r.SendingPaused() {
 		select {

@@ -11,7 +11,7 @@ type periodic struct {
 	run    func(context.Context) error
 }
 
-// runIfDue runs the job if it is due. Every worker calls it, and PostgreSQL gives each period to one of them.
+// runIfDue runs the job if it is due. Every worker calls it, and a claim in PostgreSQL lets only one run the job per period.
 func (r *Runner) runIfDue(ctx context.Context, job periodic) {
 	// Claim less than a period. Otherwise a tick that comes slightly early would skip a whole period.
 	due, err := r.Outbox.ClaimPeriod(ctx, job.name, job.period*9/10)

@@ -51,8 +51,8 @@ func (r *Runner) relay(ctx context.Context) {
 	}
 }
 
-// CatchUp replaces Run in a short-lived command. It handles the events that this process has committed,
-// and those that their handlers record, one at a time, and then returns.
+// CatchUp handles the events that this process has committed, and any events that their handlers record, one at a time,
+// and then returns. A short-lived command calls it instead of Run.
 func (r *Runner) CatchUp(ctx context.Context) error {
 	for {
 		select {
@@ -66,13 +66,14 @@ func (r *Runner) CatchUp(ctx context.Context) error {
 	}
 }
 
-// sweep enqueues the pending events that are overdue: those lost with Redis or a node, and those due for a retry.
+// sweep enqueues the pending events that are overdue: those lost when Redis or a node failed, and those due for a retry.
 func (r *Runner) sweep(ctx context.Context, queue outbox.Queue) {
 	// While the workers catch up on a backlog, enqueuing its events again would only lengthen it.
 	if backlog, err := r.hasBacklog(queue); err != nil || backlog {
 		return
 	}
-	// A client registers a queue in Redis only once, and hasBacklog needs it registered again after Redis loses its data.
+	// Use a new client each time. A client registers a queue in Redis only once, and after Redis loses its data,
+	// hasBacklog works only once the queue is registered again.
 	client := asynq.NewClientFromRedisClient(r.Redis)
 	due, err := r.Outbox.Sweep(ctx, queue, sweepBatch)
 	for i := 0; err == nil && i < len(due); i++ {
@@ -92,7 +93,7 @@ func (r *Runner) hasBacklog(queue outbox.Queue) (bool, error) {
 	return len(tasks) > 0, err
 }
 
-// enqueue sets no task id, because an id held by a dead worker would block the event until Asynq released it.
+// enqueue adds a task for the event. It sets no task id, since one held by a dead worker would block the event until Asynq freed it.
 // It disables Asynq's retries, because the outbox schedules them in PostgreSQL, where they cannot be lost.
 func enqueue(ctx context.Context, client *asynq.Client, wakeUp outbox.WakeUp) error {
 	task := asynq.NewTask(taskType, strconv.AppendInt(nil, wakeUp.ID, 10))
@@ -102,15 +103,15 @@ func enqueue(ctx context.Context, client *asynq.Client, wakeUp outbox.WakeUp) er
 
 // work runs the queue's workers until ctx is cancelled.
 func (r *Runner) work(ctx context.Context, queue queue) error {
-	// Mail that is only written to a folder need not wait for the end of a pause.
+	// The pause after a restore applies only to mail sent over SMTP, not to mail that is written to a folder.
 	if queue.name == outbox.Mail && r.Mail.HasSMTP() {
 		r.waitWhilePaused(ctx)
 	}
 	if ctx.Err() != nil {
 		return nil
 	}
-	// Jobs run in this context and not in their task's, which Asynq cancels when Redis is down for 30 seconds.
-	// Asynq then also stops counting them, so the semaphore enforces the number of workers.
+	// Jobs run in this context, because Asynq cancels a task's own context when Redis is down for 30 seconds.
+	// Asynq then also stops counting the job against its concurrency limit, so the semaphore enforces that limit.
 	jobs, cancelJobs := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancelJobs()
 	running := semaphore.NewWeighted(int64(queue.workers))
@@ -142,7 +143,7 @@ func (r *Runner) work(ctx context.Context, queue queue) error {
 	<-ctx.Done()
 	server.Shutdown()
 	cancelJobs()
-	// The cancelled jobs get a moment to release their leases, so that another node need not wait for them to expire.
+	// The cancelled jobs get a moment to release their leases, so that another node need not wait for the leases to expire.
 	releasing, cancel := context.WithTimeout(context.WithoutCancel(ctx), releaseTimeout)
 	defer cancel()
 	_ = running.Acquire(releasing, int64(queue.workers))

@@ -34,7 +34,7 @@ func (n *node) discardSecrets(cmd *cobra.Command, confirmed bool) error {
 	if err := n.checkInstalled(); err != nil {
 		return err
 	}
-	// A running server would go on encrypting with the key that it has in memory, so this needs exclusive use of the stores.
+	// A running server would go on encrypting with the key that it has in memory, so this locks the stores exclusively.
 	if err := n.openStoresExclusive("Stop it first"); err != nil {
 		return err
 	}

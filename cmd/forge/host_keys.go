@@ -21,7 +21,7 @@ const lostHostKeysText = `these SSH host keys are missing or damaged, and client
 Put them back. Every backup holds them, and this takes them out: tar --zstd -xf BACKUP -C %s ssh
 If they are lost for good, run "forge admin replace-host-keys --yes"`
 
-// requireHostKeys makes the host keys of a new installation, and refuses to serve one that has lost its own.
+// requireHostKeys makes the host keys of a new installation, and fails if an existing installation has lost any.
 func (n *node) requireHostKeys(ctx context.Context) error {
 	lost, err := lostkeys.Lost(ctx, n.db, n.path(hostKeyFolder))
 	if err != nil {

@@ -71,8 +71,8 @@ type purpose int
 
 const (
 	forSchema     purpose = iota // the database alone
-	forOperations                // and Redis
-	forServing                   // and as the one server of the data folder
+	forOperations                // the database and Redis
+	forServing                   // both, as the data folder's only forge serve
 )
 
 // connect connects to PostgreSQL and Redis. For each one without a URL in the settings, it finds or starts a private one.

@@ -15,7 +15,7 @@ import (
 	"forge/web"
 )
 
-// ports holds a node's listeners. Every node has the one for HTTP, if only for /healthz and /readyz.
+// ports holds a node's listeners. Every node listens for HTTP, if only for /healthz and /readyz.
 type ports struct {
 	http, ssh, metrics *net.TCPListener
 	tls                *tls.Config // nil for plain HTTP
@@ -76,7 +76,8 @@ func (n *node) certificates(ctx context.Context) (*tls.Config, error) {
 	return nil, nil
 }
 
-// serveWhileStarting serves /healthz until started is called, so that a supervisor does not kill a long migration or recovery.
+// serveWhileStarting serves /healthz until started() is called, so that a supervisor does not kill Forge during a long migration
+// or recovery.
 func (p *ports) serveWhileStarting() (started func()) {
 	server := &http.Server{
 		ReadHeaderTimeout: 5 * time.Second, TLSConfig: p.tls.Clone(), Protocols: web.Protocols(),
@@ -110,7 +111,7 @@ func (p *ports) serveWhileStarting() (started func()) {
 	}
 }
 
-// A reusableListener survives Close, which only interrupts Accept. New connections wait in the queue for the next server.
+// A reusableListener survives Close, which only interrupts Accept. New connections wait in the backlog for the next server.
 type reusableListener struct{ *net.TCPListener }
 
 func (l reusableListener) Close() error { return l.SetDeadline(time.Now()) }

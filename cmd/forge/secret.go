@@ -52,7 +52,7 @@ Put the former key back. Every backup holds it, and this takes it out: tar --zst
 If it came from FORGE_SECRET_KEY, set that to the former key again.
 If it is lost for good, "forge admin discard-secrets" shows what going on without it would cost`
 
-// requireSecretKey loads the secret key, and refuses to go on if the database was encrypted with another.
+// requireSecretKey loads the secret key, and fails if the database was encrypted with a different key.
 func (n *node) requireSecretKey(ctx context.Context) error {
 	cause := n.path(secretFile) + " is missing"
 	if n.settings.SecretKey != "" {
@@ -86,7 +86,8 @@ func (n *node) secretKeyOrRandom() (string, error) {
 	return n.settings.SecretKey, err
 }
 
-// warnOfNewSecret only warns, because nothing is encrypted yet: a new key just breaks the unsubscribe links in earlier mail.
+// warnOfNewSecret logs a warning if an installation that is in use gets a new secret key. That is not an error, because nothing
+// is encrypted yet: a new key just breaks the unsubscribe links in earlier mail.
 func (n *node) warnOfNewSecret(ctx context.Context) {
 	if used, _ := n.installation().HasRows(ctx); used {
 		n.log.Warn("making a new secret, although there are accounts. If there was one, put it back from a backup, or set FORGE_SECRET_KEY",

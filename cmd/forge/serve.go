@@ -41,7 +41,7 @@ On SIGTERM, SIGHUP or Ctrl-C, pushes under way finish first; a further SIGTERM o
 func (n *node) serve(cmd *cobra.Command) error {
 	ctx := cmd.Context()
 	limitMemory(n.settings.Limits)
-	// The ports come first: one that is taken is reported at once, and the site's URL may depend on them.
+	// Listen first, so that a port in use is reported at once, and because the site's URL may depend on the ports.
 	ports, err := n.listen(ctx)
 	if err != nil {
 		return err
@@ -103,7 +103,7 @@ func (n *node) buildServers(ports *ports) ([]endpoint, *jobs.Runner, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	// By then the servers have waited for their transfers. This waits for the cleanup of those that they aborted.
+	// This runs after the HTTP and SSH servers have stopped, and waits for the git transfers that they aborted to clean up.
 	n.onClose(func() {
 		ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
 		defer cancel()
@@ -144,7 +144,7 @@ func (n *node) buildServers(ports *ports) ([]endpoint, *jobs.Runner, error) {
 	}), nil
 }
 
-// runUntilStopped serves until a signal arrives or a part fails. Background work stops last, because draining requests need it.
+// runUntilStopped serves until a signal arrives or a component fails. Background work stops last, because draining requests need it.
 func (n *node) runUntilStopped(ctx context.Context, endpoints []endpoint, runner *jobs.Runner) (failure error) {
 	background, stopBackground := context.WithCancel(context.WithoutCancel(ctx))
 	ended := make(chan error, len(endpoints)+1)

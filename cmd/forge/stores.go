@@ -13,7 +13,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// openStores opens the repositories and the blobs, and holds lock until the node closes.
+// openStores opens the repositories and the blobs, and locks the repositories with lock() until the node closes.
 func (n *node) openStores(lock func(*git.Store) (release func(), err error)) (err error) {
 	if n.git, err = git.NewStore(n.path("repositories")); err != nil {
 		return err
@@ -32,7 +32,7 @@ func (n *node) openStores(lock func(*git.Store) (release func(), err error)) (er
 	return err
 }
 
-// openStoresExclusive opens the stores with an exclusive lock. If they are in use, its error ends with advice.
+// openStoresExclusive opens the stores with an exclusive lock. If they are in use, its error ends with the given advice.
 func (n *node) openStoresExclusive(advice string) error {
 	if err := n.checkOwner(); err != nil {
 		return err
@@ -56,12 +56,12 @@ func (n *node) openStoresShared(ctx context.Context) error {
 	return n.installation().CheckFinished(ctx)
 }
 
-// checkInstalled refuses a folder without an installation. A mistyped path would otherwise become a new, healthy one.
+// checkInstalled refuses a folder without an installation. A mistyped path would otherwise become a new, empty installation.
 func (n *node) checkInstalled() error {
 	if exists(n.path("repositories")) || exists(n.path("postgres")) || exists(n.path(secretFile)) {
 		return nil
 	}
-	// With an outside database, the folder may be empty because a mount was lost. The rows then show what is missing.
+	// With an external database, accept an empty folder: a mount may be lost, and the database's rows can show what is missing.
 	if n.settings.DatabaseURL != "" && (exists(n.settings.DataDir) || n.settings.SecretKey != "") {
 		return nil
 	}

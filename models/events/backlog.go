@@ -23,7 +23,7 @@ type Backlog struct {
 	Due      int64     // could run now
 	Later    int64     // scheduled, or waiting for a retry
 	SetAside int64     // failed too often
-	Oldest   time.Time // when the oldest of Due became due
+	Oldest   time.Time // when the longest-waiting due event became due
 }
 
 // Backlogs returns one row per queue.

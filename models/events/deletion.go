@@ -17,12 +17,13 @@ type AttachmentFile struct {
 	FromRepoID int64  `json:"from_repo_id,omitempty"`
 }
 
-// TextDeleted is the job that deletes stored mail after a version, a comment or an issue was deleted. Its payload is IssueMail.
+// TextDeleted is the job that deletes stored mail after an issue, a comment or a version in an edit history was deleted.
+// Its payload is IssueMail.
 const TextDeleted outbox.Kind = "issue.text_deleted"
 
 // IssueMail selects the mail about the event's issue that was written while the deleted text was visible.
 type IssueMail struct {
-	Numbers []int64   `json:"numbers"` // all that the issue has had, since a digest links to it by number
+	Numbers []int64   `json:"numbers"` // every number the issue has had, since digests link to it by number
 	Since   time.Time `json:"since"`
 	Until   time.Time `json:"until"`
 }

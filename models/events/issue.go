@@ -7,11 +7,11 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// These are the events of an issue or a pull request, along with those of TimelineKind. Their payload is IssuePayload.
+// These and the kinds that TimelineKind returns are the events of an issue or a pull request. Their payload is IssuePayload.
 const (
 	IssueOpened     outbox.Kind = "issue.opened"
 	IssueEdited     outbox.Kind = "issue.edited" // the body; a new title is issue.renamed
-	IssueLeft       outbox.Kind = "issue.left"   // the old repository's event of a transfer; the new one gets issue.transferred
+	IssueLeft       outbox.Kind = "issue.left"   // a transfer, in the old repository; the new repository gets issue.transferred
 	IssueDeleted    outbox.Kind = "issue.deleted"
 	CommentCreated  outbox.Kind = "comment.created"
 	CommentEdited   outbox.Kind = "comment.edited"
@@ -33,11 +33,11 @@ type IssuePayload struct {
 	Mentioned  []int64      `json:"mentioned,omitempty"`
 	CommentID  int64        `json:"comment_id,omitempty"`
 	AuthorID   int64        `json:"author_id,omitempty"` // the author of a deleted comment or issue
-	WrittenAt  time.Time    `json:"written_at,omitzero"` // when that was created
+	WrittenAt  time.Time    `json:"written_at,omitzero"` // when that comment or issue was created
 	OldBody    string       `json:"old_body,omitempty"`  // the text before an edit; emptied when that version is deleted
 	State      models.State `json:"state,omitempty"`     // the state of a deleted issue
 	AssigneeID int64        `json:"assignee_id,omitempty"`
-	// These identify what caused the change. Not every recipient may be able to read it.
+	// These identify the issue or commit that caused the change. Some recipients may lack access to it.
 	SourceRepoID  int64  `json:"source_repo_id,omitempty"`
 	SourceIssueID int64  `json:"source_issue_id,omitempty"`
 	CommitID      string `json:"commit_id,omitempty"`

@@ -4,7 +4,7 @@ import "forge/models/platform/outbox"
 
 // These are the events of a pull request that its timeline does not show. Their payload is IssuePayload.
 const (
-	CheckFailed outbox.Kind = "pull.check_failed" // a check failed on its head, for the first time since it last passed
+	CheckFailed outbox.Kind = "pull.check_failed" // a check failed on the head commit, for the first time since that check last passed
 	CheckFixed  outbox.Kind = "pull.check_fixed"
 	// ThreadResolved and ThreadUnresolved set IssuePayload.ThreadID.
 	ThreadResolved   outbox.Kind = "pull.thread_resolved"

@@ -17,5 +17,5 @@ type Push struct {
 	DeployKeyID   int64        `json:"deploy_key_id,omitempty"`
 	DefaultBranch string       `json:"default_branch,omitempty"`
 	Updates       []git.Update `json:"updates,omitempty"`
-	CommitsRead   int          `json:"commits_read,omitempty"` // the progress of ReadCommits
+	CommitsRead   int          `json:"commits_read,omitempty"` // how many commits the ReadCommits job has read so far
 }

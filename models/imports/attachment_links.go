@@ -35,7 +35,7 @@ func attachmentsIn(parser *markup.Parser, pattern *regexp.Regexp, body string) [
 	})
 }
 
-// attachmentName returns the file name at the end of the URL, or "" if its escapes could lead to another path.
+// attachmentName returns the file name at the end of the URL, or "" if the decoded name has a slash or is only dots.
 func attachmentName(address string) string {
 	name, err := url.PathUnescape(path.Base(address))
 	if err != nil || strings.ContainsAny(name, `/\`) || strings.Trim(name, ".") == "" {

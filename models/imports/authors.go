@@ -21,7 +21,7 @@ import (
 // authors maps GitHub account ids to imported logins. It is keyed by id because a login can pass to another person.
 type authors map[int64]Login
 
-// of returns the zero Login for an account that was deleted.
+// of returns the user's imported login, or the zero Login for a deleted account.
 func (a authors) of(user *github.User) Login {
 	return cmp.Or(a[user.GetID()], Login{Login: loginOf(user)})
 }
@@ -74,7 +74,7 @@ func (r *run) lockLogins(ctx context.Context, byAccount map[string]*github.User)
 	return rows, err
 }
 
-// addLogins records each new account under its login. If another account has that login here, the id is appended: "mona~583231".
+// addLogins records each new account under its login. If another account already has that login, the id is appended: "mona~583231".
 func (r *run) addLogins(ctx context.Context, byAccount map[string]*github.User) error {
 	accounts := slices.Sorted(maps.Keys(byAccount))
 	logins := collect.Map(accounts, func(account string) string { return byAccount[account].GetLogin() })
@@ -94,8 +94,8 @@ func (r *run) addLogins(ctx context.Context, byAccount map[string]*github.User) 
 	return nil
 }
 
-// identifyMappedLogins fills in the account id of mapped logins that an older release recorded without one. It asks GitHub who wrote one
-// of their texts, because the login may belong to someone else by now.
+// identifyMappedLogins fills in the account id of mapped logins that an older release recorded without one. It asks GitHub for the
+// author of an issue or comment imported under each login, because the login may belong to someone else by now.
 func (r *run) identifyMappedLogins(ctx context.Context, repoID int64) error {
 	type sample struct{ Login, Kind, Key string }
 	var samples []sample

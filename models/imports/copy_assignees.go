@@ -13,8 +13,8 @@ import (
 const notAssignedHere = `NOT EXISTS (SELECT FROM issue_events WHERE issue_id = a.issue_id AND kind = 'assigned' AND assignee_id = a.user_id
 	AND details -> 'imported_assignee' IS NULL)`
 
-// mergeAssignees stores the source's assignees, and applies only what has changed there since the last import, so assignments made or
-// removed here survive. A login becomes a real assignee once it is mapped to a member.
+// mergeAssignees stores the source's assignees, and applies only the source's changes since the last import, so assignments made or
+// removed in Forge survive. A login becomes a real assignee once it is mapped to a member.
 func (r *run) mergeAssignees(ctx context.Context, pairs []*pairedIssue, people authors) error {
 	var issueIDs []int64
 	var logins []string

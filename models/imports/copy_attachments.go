@@ -22,7 +22,7 @@ import (
 
 const (
 	attachmentIDLength = 26
-	// attachmentRetries is how often a page is retried because of a failed download. After that it is imported without the file.
+	// attachmentRetries is how often a page is retried because of a failed download. After that, the file is left out.
 	attachmentRetries = 2
 )
 
@@ -34,7 +34,7 @@ type attachmentCopies struct {
 }
 
 // copyAttachments downloads the files that the texts refer to, unless they were imported before. relinker then rewrites the texts and
-// saves the files' items, which stop a sync from bringing back a file that was deleted here.
+// records the files in imported_items, which stops a sync from bringing back a file that was deleted in Forge.
 func (r *run) copyAttachments(ctx context.Context, bodies []string) (err error) {
 	if r.files.pattern == nil {
 		r.files.pattern = attachmentPattern(r.site.webURL())
@@ -129,7 +129,7 @@ func (r *run) openAttachment(ctx context.Context, address string) (*http.Respons
 	if !errs.Is(err, models.CodeNotFound) || !strings.Contains(address, "/assets/") {
 		return response, err
 	}
-	// GitHub serves no files to a fine-grained token, but its rendered Markdown has signed URLs for images.
+	// GitHub serves no attachments to a fine-grained token, but its rendered Markdown has signed URLs for images.
 	signed, signErr := r.signedImageURL(ctx, address)
 	if signErr != nil && !errors.Is(signErr, errFeatureDisabled) {
 		return nil, signErr
@@ -152,7 +152,7 @@ func (r *run) signedImageURL(ctx context.Context, address string) (string, error
 	return html.UnescapeString(source[1]), nil
 }
 
-// getAttachment requests a file with the client that applies the outbound rule and drops the token on a redirect to another host.
+// getAttachment requests a file through r.web, which applies outbound.Policy and drops the token on a redirect to another host.
 func (r *run) getAttachment(ctx context.Context, address, token string) (*http.Response, error) {
 	if err := r.checkStillRunning(ctx); err != nil {
 		return nil, err

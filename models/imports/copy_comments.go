@@ -18,14 +18,14 @@ import (
 	"forge/models/platform/db"
 )
 
-// sourceComment is a comment on an issue or on lines of a diff. The first kind has a subset of the second's fields, plus IssueURL.
+// sourceComment is a comment on an issue or on lines of a diff. An issue comment fills IssueURL and only some of the other fields.
 type sourceComment struct {
 	github.PullRequestComment
 
 	IssueURL string `json:"issue_url"`
 }
 
-// number returns the number of the comment's issue or pull request, or 0, which matches none.
+// number returns the number of the comment's issue or pull request, or 0 if its URL has no number.
 func (c sourceComment) number() int64 {
 	number, _ := strconv.ParseInt(path.Base(c.IssueURL+c.GetPullRequestURL()), 10, 64)
 	return number
@@ -37,7 +37,7 @@ func commentKey(comment sourceComment) string { return key(comment.GetID()) }
 const maxListPages = 250
 
 // copyComments returns the stage for one list of comments. After maxListPages it starts a new listing with "since" set to the last
-// comment's time. That lists all later comments, and a few earlier ones that were edited afterwards.
+// comment's time. The new listing has all later comments, and a few earlier ones that were edited after that time.
 func (r *run) copyComments(kind string) func(context.Context) error {
 	firstPage := listPath(kind) + "?" + oldestFirst
 	return func(ctx context.Context) error {
@@ -149,8 +149,8 @@ func (r *run) localComments(ctx context.Context, some items) (map[int64]*models.
 	return byID(rows, func(row *models.Comment) int64 { return row.ID }), err
 }
 
-// editedAt returns the time of the last edit, or zero. GitHub also updates a line comment's time when its review is submitted, so for
-// those the time counts only when a sync finds a changed text.
+// editedAt returns the time of the last edit, or zero. GitHub also updates a line comment's time when its review is submitted, so a
+// line comment counts as edited only when a sync finds that its text has changed.
 func editedAt(source sourceComment, fresh bool) time.Time {
 	if !source.GetUpdatedAt().After(source.GetCreatedAt().Time) || fresh && source.GetPullRequestURL() != "" {
 		return time.Time{}
@@ -158,7 +158,7 @@ func editedAt(source sourceComment, fresh bool) time.Time {
 	return source.GetUpdatedAt().Time
 }
 
-// lockIssues takes the repository's issue lock, and returns the imported issues that are still in it, by their source numbers.
+// lockIssues takes the repository's issue lock, and returns the imported issues that it still has, keyed by source number.
 func (r *run) lockIssues(ctx context.Context, numbers []int64) (map[int64]*models.IssueRow, error) {
 	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
 		return nil, err

@@ -63,7 +63,7 @@ func (r *run) copyEvents(ctx context.Context) error {
 	})(ctx)
 }
 
-// afterEventPage ends the stage after the last page that is needed, or the last one before GitHub cuts the list off.
+// afterEventPage ends the stage when the list ends, reaches events that were already imported, or nears GitHub's page limit.
 func (r *run) afterEventPage(ctx context.Context, newest, oldest time.Time) error {
 	const clockSlack = time.Hour
 	read, err := r.loadEventsRead(ctx)
@@ -94,7 +94,7 @@ func (r *run) afterEventPage(ctx context.Context, newest, oldest time.Time) erro
 	return r.saveItems(ctx, items{read.Key: read.item})
 }
 
-// queueEventsOfIssues queues a separate request for the events of each imported issue above afterID that was opened by openedBy.
+// queueEventsOfIssues queues a request for the events of each imported issue with id > afterID and created_at <= openedBy.
 func (r *run) queueEventsOfIssues(ctx context.Context, afterID int64, openedBy time.Time) error {
 	_, err := r.tx.ExecContext(ctx, `
 		INSERT INTO imported_items (repo_id, kind, key, local_id, marks)
@@ -226,7 +226,7 @@ func (r *run) eventOf(source sourceEvent, subject eventSubject, people authors) 
 		details.Reason = closingReason(source, subject.IssueRow)
 	case models.EventMerged:
 		if !subject.Merged() || subject.pull.MergerID != 0 {
-			return nil // it is unmerged here, or was merged here
+			return nil // Forge has it as unmerged, or a Forge user merged it
 		}
 		details.Base, details.After = subject.pull.BaseBranch, string(subject.pull.MergeID)
 	case models.EventLocked:
@@ -266,7 +266,7 @@ func (row *eventRow) setAssignee(person Login) {
 	row.AssigneeID, row.Details.ImportedAssignee = person.UserID, person.Login
 }
 
-// closingReason returns the event's own reason, or the issue's if this was its latest closing. Otherwise the reason is unknown.
+// closingReason returns the event's reason, or else the issue's reason if the event is the issue's latest closing, or else "".
 func closingReason(source sourceEvent, issue *models.IssueRow) models.StateReason {
 	if source.StateReason != "" {
 		return reasonOf(models.Closed, source.StateReason, issue.Kind)
@@ -277,7 +277,7 @@ func closingReason(source sourceEvent, issue *models.IssueRow) models.StateReaso
 	return ""
 }
 
-// applyEvent makes the event's changes to other tables. commit is nil unless the event refers to one that the repository has.
+// applyEvent makes the event's changes to other tables. commit is the event's commit, or nil if the repository lacks it.
 func (r *run) applyEvent(ctx context.Context, source sourceEvent, row *eventRow, commit *git.Commit) error {
 	switch {
 	case row.Kind == models.EventReviewDismissed:

@@ -23,13 +23,13 @@ type issueRow struct {
 	LabelIDs []int64 `bun:"label_ids,array,scanonly"`
 }
 
-// pairedIssue joins an issue or pull request at the source with its row here.
+// pairedIssue joins an issue or pull request at the source with its local row.
 type pairedIssue struct {
 	*item
 	*issueRow
 
 	source     *github.Issue
-	ahead      bool // merged at the source, without some commits that it has here
+	ahead      bool // merged at the source, but has unmerged commits in Forge
 	relabelled bool
 }
 
@@ -37,8 +37,8 @@ func issueNumber(issue *github.Issue) int64 { return int64(issue.GetNumber()) }
 
 func issueKey(issue *github.Issue) string { return key(issueNumber(issue)) }
 
-// copyIssues stores a page of the issue list. That list includes pull requests: one that the earlier stage did not see is stored too,
-// without branches.
+// copyIssues stores a page of the issue list. That list includes pull requests. Any that the "pull requests" stage missed
+// are stored too, without branches.
 func (r *run) copyIssues(ctx context.Context, page []*github.Issue) error {
 	known, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
@@ -184,7 +184,7 @@ func (p *pairedIssue) merge(body string, labelIDs, milestoneIDs map[string]int64
 	}
 }
 
-// comparableState reduces an issue's state, reason and merge to one value, so that the two sides can be compared.
+// comparableState reduces an issue's state, reason and merge to one value, so that the source and Forge can be compared.
 func comparableState(issue *models.IssueHeadline) string {
 	switch {
 	case issue.Merged():
@@ -256,7 +256,7 @@ func (r *run) updateIssue(ctx context.Context, p *pairedIssue) error {
 	if !p.changed {
 		return nil
 	}
-	// A reopened pull request is detached from its head branch, because one opened here may use that branch by now.
+	// A reopened pull request is detached from its head branch, because a pull request opened in Forge may use that branch by now.
 	_, err := r.tx.ExecContext(ctx, `DELETE FROM issue_labels WHERE issue_id = ?0 AND ?1;
 		UPDATE pull_requests SET head_repo_id = NULL WHERE issue_id = ?0 AND NOT open AND ?2`, p.ID, p.relabelled, p.State == models.Open)
 	if err != nil {
@@ -266,7 +266,7 @@ func (r *run) updateIssue(ctx context.Context, p *pairedIssue) error {
 		"locked", "lock_reason", "draft", "milestone_id", "updated_at")
 }
 
-// insertIssues stores no HTML. It is rendered when an issue is first read.
+// insertIssues stores issues without their HTML, which is rendered when an issue is first read.
 func (r *run) insertIssues(ctx context.Context, fresh []*models.FullIssueRow) error {
 	if len(fresh) == 0 {
 		return nil

@@ -22,7 +22,7 @@ func (r *run) copyLabels(ctx context.Context, page []*github.Label) error {
 }
 
 // mergeLabels takes the issue lock, and returns the labels' local ids by key. A new label is inserted, or matched to one of the same
-// name. Known labels are updated only if whole is set, because the labels inside an issue may lack fields.
+// name. Known labels are updated only if whole is true. It is false for labels embedded in an issue, which may lack fields.
 func (r *run) mergeLabels(ctx context.Context, page []*github.Label, whole bool) (map[string]int64, error) {
 	ids := map[string]int64{}
 	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(page) == 0 {

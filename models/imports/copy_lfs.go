@@ -187,7 +187,7 @@ func (r *run) doLFSRequest(request *http.Request) (io.ReadCloser, error) {
 		return response.Body, nil
 	}
 	if errs.Is(err, models.CodeUnauthenticated) {
-		// CodeUnauthenticated would end the whole import. Only the API decides that, so this fails just the one repository.
+		// CodeUnauthenticated would end the whole import. Only a refusal by GitHub's API should do that, so fail just this repository.
 		return nil, models.Forbidden("%s wants a token that can read this repository.", lfsServer)
 	}
 	return nil, err

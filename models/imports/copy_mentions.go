@@ -18,8 +18,8 @@ type importedText struct {
 	CreatedAt                  time.Time
 }
 
-// linkMentions adds a timeline entry to each issue that an imported text of the same repository refers to. GitHub would need one request
-// per issue to list these, so they are parsed from the texts once all have been imported.
+// linkMentions adds a timeline entry to each issue that an imported text of the same repository refers to. Listing these mentions on
+// GitHub would take one request per issue, so they are parsed from the texts once all texts have been imported.
 func (r *run) linkMentions(ctx context.Context) error {
 	var number, commentID int64
 	_, _ = fmt.Sscan(r.entry.Progress.Page, &number, &commentID) // it is empty at the start
@@ -56,7 +56,7 @@ type mention struct {
 	At      time.Time `json:"at"`
 }
 
-// storeMentions skips targets that were opened here, since a text written at the source cannot have meant them.
+// storeMentions skips mentions of issues opened in Forge, since a text written at the source cannot have meant them.
 func (r *run) storeMentions(ctx context.Context, mentions []mention) error {
 	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(mentions) == 0 {
 		return err

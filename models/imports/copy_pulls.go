@@ -15,8 +15,8 @@ import (
 	"forge/models/platform/git"
 )
 
-// sourcePull is a pull request, with its issue's fields in the form that the list of issues has them.
-// One that came from that list has no branches.
+// sourcePull is a pull request at the source, converted to a github.Issue plus its branches.
+// head and base are nil if it came from GitHub's list of issues rather than the list of pull requests.
 type sourcePull struct {
 	*github.Issue
 
@@ -82,13 +82,13 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	var refs []git.Update
 	for _, p := range pairs {
 		if !p.isNew && page.resolved[issueNumber(p.source)].headMissing {
-			continue // it was pushed to after the fetch, so keep the diff that it has
+			continue // its head moved after the fetch, so keep the stored diff
 		}
 		there, here := page.resolved[issueNumber(p.source)].PullRequest, cmp.Or(local[p.ID], &models.PullRequest{})
 		there.IssueID = p.ID
 		p.conflicts = nil
 		if !p.isNew && p.Merged() && here.MergeID == "" {
-			p.Marks["commits"] = fingerprint(baseAndHead(here)) // merged at the source, including all commits from here
+			p.Marks["commits"] = fingerprint(baseAndHead(here)) // merged at the source, including all commits pushed to Forge
 		}
 		takeSource(p.item, "commits", baseAndHead(here), baseAndHead(there))
 		// A pull request that was merged here keeps its own merge commit.
@@ -113,7 +113,7 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	return errors.Join(write.UpdateRefs(ctx, refs...), write.End())
 }
 
-// pullsAheadOfMerge reports, by source number, which pull requests were merged at the source without some commits that they have here.
+// pullsAheadOfMerge reports, by source number, which pull requests were merged at the source but have unmerged commits in Forge.
 func (r *run) pullsAheadOfMerge(ctx context.Context, page []*github.Issue, resolved map[int64]resolvedPull) (map[int64]bool, error) {
 	all, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {

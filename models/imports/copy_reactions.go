@@ -16,8 +16,8 @@ import (
 	"forge/models/platform/db"
 )
 
-// markReaction prefixes a reaction's source id to form a key in item.Marks. The value is the local id. The mark stays when the reaction
-// is removed here, so a sync does not bring it back.
+// markReaction prefixes a reaction's source id to form a key in item.Marks. The value is the local id. The key stays when the reaction
+// is removed in Forge, so a sync does not bring it back.
 const markReaction = "reaction "
 
 type reactionRow struct {
@@ -31,10 +31,10 @@ type reactionRow struct {
 }
 
 // reactionsTo describes the list of reactions to one issue or comment. list is a path such as "/issues/comments", and id is
-// the source's id or number in it. The counts come with the issue or comment, so one without reactions costs no request.
+// the source's comment id or issue number. GitHub sends the counts c with the issue or comment; if all are 0, no request is made.
 func reactionsTo(list string, id, localID int64, c *github.Reactions) detail {
 	reactions := detail{path: fmt.Sprintf("%s/%d/reactions", list, id), localID: localID}
-	// The hash of this struct is stored. Another order would make the next sync read all reactions again.
+	// The hash of this struct is stored. Reordering its fields would make the next sync read all reactions again.
 	type counts struct{ up, down, laugh, confused, heart, hooray, eyes, rocket int }
 	found := counts{c.GetPlusOne(), c.GetMinusOne(), c.GetLaugh(), c.GetConfused(), c.GetHeart(), c.GetHooray(), c.GetEyes(), c.GetRocket()}
 	if found != (counts{}) {
@@ -58,7 +58,7 @@ func (r *run) copyReactions(_ context.Context, it *item, found []*github.Reactio
 	return func(ctx context.Context) error { return r.storeReactions(ctx, it, found) }, nil
 }
 
-// storeReactions inserts the reactions that are new at the source, and deletes those that were removed there.
+// storeReactions inserts the reactions that are new at the source, and deletes those that the source has removed.
 func (r *run) storeReactions(ctx context.Context, it *item, found []*github.Reaction) error {
 	authors, err := r.authors(ctx, collect.Map(found, (*github.Reaction).GetUser))
 	if err != nil {
@@ -87,7 +87,7 @@ func (r *run) storeReactions(ctx context.Context, it *item, found []*github.Reac
 			continue
 		}
 		row.Content, row.UserID, row.ImportedLogin = source.GetContent(), by.UserID, cmp.Or(by.Login, models.Ghost().Login)
-		var ids []int64 // empty if the member has the same reaction here
+		var ids []int64 // empty if the mapped member already gave this reaction in Forge
 		if err := r.tx.NewInsert().Model(&row).On("CONFLICT DO NOTHING").Returning("id").Scan(ctx, &ids); err != nil {
 			return err
 		}

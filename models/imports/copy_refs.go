@@ -17,7 +17,7 @@ import (
 	"forge/models/repos"
 )
 
-// remote checks the entry's clone URL against the outbound rule. A GitHub token is included only for GitHub's own host.
+// remote returns the git remote for the entry's clone URL, if outbound.Policy allows it. A GitHub token goes only to GitHub's host.
 func (r *run) remote(ctx context.Context) (git.Remote, error) {
 	address, err := parseCloneURL(r.entry.Source.CloneURL)
 	if err != nil {
@@ -31,7 +31,7 @@ func (r *run) remote(ctx context.Context) (git.Remote, error) {
 	return remote, err
 }
 
-// copyRefs fetches the branches and tags, and the commits of pull requests. storePulls creates the refs for those later.
+// copyRefs fetches the branches and tags, and the commits of pull requests. storePulls creates refs/pull/* later.
 func (r *run) copyRefs(ctx context.Context) (err error) {
 	remote, err := r.remote(ctx)
 	if err != nil {
@@ -90,7 +90,7 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 	if err := r.mergeRefs(ctx, write, here, there); err != nil {
 		return err
 	}
-	// These refs have no push records to check them against. Packing them lets the doctor notice their loss, as a lost packed-refs.
+	// Imported refs have no push records that would reveal their loss. Once packed, forge doctor notices it as a missing packed-refs.
 	if err := folder.PackRefs(ctx); err != nil {
 		return err
 	}
@@ -159,7 +159,7 @@ func (r *run) mergeDefaultBranch(ctx context.Context, named string, pushed bool)
 	return errors.Join(r.saveItems(ctx, all), folder.SetHead(ctx, row.DefaultBranch))
 }
 
-// maxFailedFetches bounds the search for bad heads of pull requests. Past it, a group that fails is left out as a whole.
+// maxFailedFetches bounds the bisection in fetchGoodHeads. After that many failures, a failing group is skipped without splitting it.
 const maxFailedFetches = 500
 
 // fetcher fetches objects into one repository. All its fetches share one size limit.
@@ -204,7 +204,7 @@ func (f *fetcher) fetch(ctx context.Context, refs []git.Ref) error {
 	return explainGitError(err)
 }
 
-// fetchGoodHeads fetches the heads of pull requests. It bisects the list to find those with a bad object, and notes them.
+// fetchGoodHeads fetches the heads of pull requests. It bisects the list to find heads with a bad object, and reports them.
 func (f *fetcher) fetchGoodHeads(ctx context.Context, heads []git.Ref) error {
 	err := f.fetch(ctx, heads)
 	if !isBadObject(err) {

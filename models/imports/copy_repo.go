@@ -73,7 +73,7 @@ func (r *run) storeRepo(ctx context.Context, name string, earlier int64) (err er
 	return r.assignNumbers(ctx, 1, r.entry.Progress.Highest)
 }
 
-// localName appends "-repo" to a reserved name, and again for as long as the source has a repository of that name.
+// localName returns a repository's name in Forge. A reserved name gets "-repo" appended, repeatedly while the source uses the result.
 func (r *run) localName(ctx context.Context, name string) (_ string, err error) {
 	for taken := slices.Contains(models.ReservedRepoNames(), strings.ToLower(name)); taken && err == nil; {
 		name += "-repo"
@@ -117,8 +117,8 @@ func findEarlier(ctx context.Context, database db.Querier, owner access.Owner, r
 	return earlier.ID, nil
 }
 
-// checkNotGone refuses to import a repository again that has since been transferred or, in a sync, deleted. The new copy would take the
-// name that redirects to the transferred one, or that the deleted one needs in order to be restored.
+// checkNotGone refuses to import a repository again if its earlier copy was transferred or, in a sync, deleted. A new copy would take
+// the old name, which would break the redirect to a transferred copy, or block the restore of a deleted copy.
 func checkNotGone(ctx context.Context, database db.Querier, row *Import, entry *Entry) error {
 	var transferred []bool
 	err := database.NewRaw(`SELECT EXISTS (SELECT FROM repos WHERE id = repo_id AND deleted_at IS NULL)

@@ -30,7 +30,7 @@ func verdictOf(state string) models.Verdict {
 	return models.Commented
 }
 
-// queueReviews queues the reviews of each pull request that was updated since the last import. A new review counts as an update.
+// queueReviews queues a fetch of the reviews of each pull request updated since the last import. A new review counts as an update.
 func (r *run) queueReviews(ctx context.Context, pairs []*pairedIssue) error {
 	return r.queueDetails(ctx, kindReviews, collect.Map(pairs, func(p *pairedIssue) detail {
 		path := fmt.Sprintf("/pulls/%d/reviews", issueNumber(p.source))
@@ -89,7 +89,7 @@ func (r *run) storeReviews(ctx context.Context, issueID int64, found []*github.P
 	return r.saveItems(ctx, texts)
 }
 
-// saveReview updates the review that its line comments have created, or inserts it. It returns 0 for an empty review, which GitHub
+// saveReview inserts a review, or updates the row created for its line comments. It returns 0 for an empty review, which GitHub
 // creates for each reply in a thread. A review that was dismissed here stays dismissed.
 func (r *run) saveReview(ctx context.Context, pull *models.PullRequest, source *github.PullRequestReview, by models.Post) (int64, error) {
 	review := &pulls.Review{
@@ -119,7 +119,7 @@ func (r *run) saveReview(ctx context.Context, pull *models.PullRequest, source *
 	return review.ID, err
 }
 
-// setVerdict stores any verdict but "commented", and updates the review's timeline entry to its verdict and submission time.
+// setVerdict stores the verdict unless it is "commented". It then copies the review's verdict and time to its timeline entry.
 func (r *run) setVerdict(ctx context.Context, issueID, reviewID int64, verdict models.Verdict) error {
 	_, err := r.tx.ExecContext(ctx, `
 		UPDATE pull_reviews SET verdict = ?2 WHERE id = ?1 AND ?2 <> 'commented';

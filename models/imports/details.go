@@ -8,8 +8,8 @@ import (
 	"forge/models/platform/errs"
 )
 
-// Details are the lists that cost one request per issue or comment, such as a pull request's reviews. Each has an item, keyed by its
-// path, that holds the wanted and the stored version. A sync requests only the lists where these differ.
+// Details are the lists that cost one request per issue or comment, such as a pull request's reviews. Each list has an item,
+// keyed by its API path, whose Marks hold the source's version and the version last stored. A sync fetches a list only if they differ.
 const (
 	markWanted = "wanted"
 	markStored = "stored"
@@ -20,7 +20,7 @@ const (
 
 // detail identifies one such list, and its current version at the source.
 type detail struct {
-	path    string // under the repository
+	path    string // the API path, relative to the repository's
 	localID int64  // of the issue or comment
 	version string // empty if the list is known to be empty
 }
@@ -42,7 +42,7 @@ func (r *run) queueDetails(ctx context.Context, kind string, details []detail) e
 // A detailCopier does the slow work for one list, such as downloads. It returns the function to run in the transaction.
 type detailCopier[Item any] func(context.Context, *item, []Item) (store func(context.Context) error, err error)
 
-// detailStage returns the stage that fetches the outdated lists of a kind. Each is committed separately, so a retry skips it.
+// detailStage returns the stage that fetches the outdated lists of a kind. Each is saved separately, so a retry skips saved ones.
 func detailStage[Item any](r *run, kind string, prepare detailCopier[Item]) func(context.Context) error {
 	return func(ctx context.Context) error {
 		var due []*item

@@ -25,7 +25,7 @@ const (
 var errFeatureDisabled = errors.New("switched off on GitHub")
 
 // githubSite is the GitHub installation that imports read from, and the HTTP transport for its API.
-// The operator chose its URL, so the outbound rule does not apply to it.
+// The operator chose its URL, so outbound.Policy does not apply to it.
 type githubSite struct {
 	api       *url.URL
 	transport *http.Transport
@@ -118,7 +118,7 @@ func nextLink(response *http.Response) string {
 	}
 	next, err := response.Request.URL.Parse(link[1])
 	if err != nil {
-		return link[1] // requesting it will fail, whereas "" would look like the end of the list
+		return link[1] // the request for this link will fail, whereas "" would look like the end of the list
 	}
 	return next.String()
 }

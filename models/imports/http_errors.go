@@ -63,7 +63,7 @@ func statusError(server string, response *http.Response, cause error) error {
 }
 
 // rateLimitWait follows GitHub's documentation: wait for Retry-After, else until the quota is reset, else for a minute.
-// It accepts more than go-github does, which overlooks a limit that shows only in Retry-After, a 429 or the message.
+// It also detects rate limits that go-github misses: those that show only in Retry-After, a 429 status or the message.
 func rateLimitWait(response *http.Response, cause error) (wait time.Duration, limited bool) {
 	if response.StatusCode != http.StatusForbidden && response.StatusCode != http.StatusTooManyRequests {
 		return 0, false

@@ -2,6 +2,7 @@
 //
 // An import is a chain of events. Each stores one page and records the next event in the same transaction, so a crash neither loses nor
 // repeats anything, and waiting occupies no worker. Rows are written directly, which triggers no notifications or webhooks.
+// A sync is an import that also updates what was imported before. In this package, "here" means Forge and "there" means the source.
 package imports
 
 import (
@@ -27,7 +28,7 @@ type Service struct {
 	attachments *attachments.Service
 	rules       *protection.Service
 	site        githubSite
-	web         *http.Client // applies the outbound rule; for URLs from users and from GitHub
+	web         *http.Client // applies outbound.Policy; for URLs from users and from GitHub
 }
 
 // New takes githubAPI from FORGE_GITHUB_API_URL.
@@ -86,7 +87,7 @@ func (i *Import) FromGitHub() bool { return i.Target == "" }
 // Waiting reports whether the import is paused by a rate limit.
 func (i *Import) Waiting() bool { return i.State == Running && i.WaitingUntil.After(time.Now()) }
 
-// Path returns the path of its progress page, given the name of its organization.
+// Path returns the path of the import's progress page, given the name of its organization.
 func (i *Import) Path(org string) string {
 	return "/organizations/" + org + "/imports/" + strconv.FormatInt(i.ID, 10)
 }
@@ -105,7 +106,7 @@ type Entry struct {
 	Reason   string
 	Progress Progress `bun:"type:jsonb"`
 
-	Repo string `bun:",scanonly"` // "owner/name" here, once there is one
+	Repo string `bun:",scanonly"` // "owner/name" in Forge, once the repository exists
 }
 
 // SourceRepo holds the source's settings for a repository, as they were when the import listed it.
@@ -117,7 +118,7 @@ type SourceRepo struct {
 	Visibility    string    `json:"visibility"`
 	Archived      bool      `json:"archived"`
 	HasIssues     bool      `json:"has_issues"`
-	HasPulls      *bool     `json:"has_pull_requests"` // nil on a site that cannot switch them off
+	HasPulls      *bool     `json:"has_pull_requests"` // nil on a site that cannot switch pull requests off
 	DefaultBranch string    `json:"default_branch"`
 	Topics        []string  `json:"topics"`
 	HTMLURL       string    `json:"html_url"`
@@ -136,7 +137,7 @@ type Progress struct {
 	Page    string `json:"page,omitempty"`    // the stage's cursor, usually the next page's URL
 	Highest int64  `json:"highest,omitempty"` // the source's highest issue number
 
-	// Since is where a long list of comments was last restarted. Pages counts the pages from there.
+	// Since is the time from which copyComments last restarted a long listing. Pages counts the pages read in the current listing.
 	Since time.Time `json:"since,omitzero"`
 	Pages int       `json:"pages,omitempty"`
 

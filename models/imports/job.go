@@ -20,7 +20,7 @@ import (
 const (
 	// maxParallelRepos is how many repositories one import copies at once. GitHub asks clients to make few parallel requests.
 	maxParallelRepos = 3
-	// maxRetries takes half a minute in all, since the wait starts at a second and doubles.
+	// maxRetries limits the retries after a temporary error. The wait starts at a second and doubles, so they take half a minute.
 	maxRetries = 5
 )
 
@@ -29,7 +29,7 @@ type task struct {
 	ImportID int64  `json:"import_id"`
 	Round    int    `json:"round"`
 	EntryID  int64  `json:"entry_id,omitempty"` // 0 to list the repositories
-	Page     string `json:"page,omitempty"`     // of that list
+	Page     string `json:"page,omitempty"`     // the next page of the list of repositories
 	Retries  int    `json:"retries,omitempty"`
 
 	SlowedDown bool `json:"slowed_down,omitempty"` // the task has hit a secondary rate limit
@@ -120,7 +120,7 @@ func (r *run) work(ctx context.Context) error {
 		r.entry = entry
 	}
 	switch {
-	case r.job.Attempts > maxRetries: // if the outbox gave up, the import would stay running and keep its token
+	case r.job.Attempts > maxRetries: // fail before the outbox gives up, which would leave the import running with its token
 		return models.Conflict("It took too long, or something went wrong on the server, time after time.")
 	case r.entry == nil:
 		return r.listRepos(ctx)
@@ -128,7 +128,7 @@ func (r *run) work(ctx context.Context) error {
 	return r.runStages(ctx)
 }
 
-// authorize checks that the user who started the import is still allowed to, and sets up the token and the client.
+// authorize checks that the user who started the import is still allowed to run it, and sets up the token and the client.
 func (r *run) authorize(ctx context.Context) error {
 	actor, err := access.AsUserID(ctx, r.db(), r.row.StarterID, models.ScopeAdmin)
 	if err != nil {
@@ -226,7 +226,7 @@ func (s *Service) startQueuedEntries(ctx context.Context, tx *db.Tx, row *Import
 	return err
 }
 
-// endAfterLastEntry ends an import whose entries have all ended. It fails if an entry failed and none was imported.
+// endAfterLastEntry ends an import whose entries have all ended. The import is Failed if an entry failed and none was imported.
 func endAfterLastEntry(ctx context.Context, tx *db.Tx, row *Import) error {
 	var failed bool
 	err := tx.NewRaw(`SELECT coalesce(bool_or(state = 'failed') AND NOT bool_or(state = 'imported'), false)

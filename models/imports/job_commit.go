@@ -20,7 +20,7 @@ func (r *run) db() db.Querier {
 	return r.p.DB
 }
 
-// commit ends the task. One transaction stores write's changes, the entry's progress and the next task.
+// commit ends the task. One transaction stores the changes that write() makes, the entry's progress and the next task.
 func (r *run) commit(ctx context.Context, write func(context.Context) error) error {
 	current := r.task
 	err := r.inTx(ctx, r.job.Finish, func(ctx context.Context) error {
@@ -51,8 +51,8 @@ func noWrites(context.Context) error { return nil }
 // transaction is Job.Finish or Job.InTx.
 type transaction func(context.Context, func(context.Context, *db.Tx) error) error
 
-// inTx runs write with r.tx set. It hides write's error from the transaction helper, which would call write again after a deadlock
-// although write has already changed the run. The whole task is retried instead.
+// inTx calls write() with r.tx set. It hides write's error from the transaction helper, which would call write again after a
+// deadlock, although the first call has already changed r's fields. The whole task is retried instead.
 func (r *run) inTx(ctx context.Context, begin transaction, write func(context.Context) error) error {
 	defer func() { r.tx = nil }()
 	var failure error

@@ -36,8 +36,8 @@ const (
 	kindEvents    = "events"
 )
 
-// item links an object at the source to its local row. For each part of the object, such as its title, Marks holds a fingerprint of the
-// value that both sides last agreed on. That is the base of a sync's three-way merge.
+// item links an object at the source to its local row. For each part of the object, such as its title, Marks holds a hash of the
+// value that Forge and the source last agreed on. That value is the base of a sync's three-way merge.
 type item struct {
 	bun.BaseModel `bun:"table:imported_items"`
 
@@ -50,7 +50,7 @@ type item struct {
 	isNew     bool     // it has no local row yet
 	changed   bool     // a part was taken from the source
 	dirty     bool     // the item itself needs saving
-	conflicts []string // the parts that were changed here, and so left alone
+	conflicts []string // the parts that were changed in Forge, and so left alone
 }
 
 // takeSource reports whether a part's source value should replace the local one, and updates the item to match. The source wins only if the
@@ -81,7 +81,7 @@ func mergeField[Value comparable](it *item, part string, here *Value, there Valu
 	return taken
 }
 
-// mergeText is mergeField for a body. The source's body already has the right issue numbers, so this clears markRenumber.
+// mergeText is mergeField for a body. The source's body is passed in already renumbered, so this clears markRenumber.
 func mergeText(it *item, here *string, there string) (taken bool) {
 	if it.Marks[markRenumber] != "" {
 		delete(it.Marks, markRenumber)

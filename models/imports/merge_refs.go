@@ -17,7 +17,7 @@ import (
 	"forge/models/repos/packing"
 )
 
-// mergeRefs updates each ref that was not changed here, or that the source has only moved forward. It notes all others.
+// mergeRefs updates each ref that is unchanged in Forge or can be fast-forwarded. It adds a note to the report for any other ref.
 func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[string]git.ID) error {
 	// The keys are escaped, because a ref's name need not be UTF-8.
 	var keys []string
@@ -84,14 +84,14 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 	refreshes := collect.Map(pulls, func(pull models.PullRequest) outbox.Event {
 		return events.NewRefreshPull(pull.BaseRepoID, pull.IssueID, events.Refresh{Imported: true})
 	})
-	// The refs have moved, so this is stored even if the import is cancelled now.
+	// The refs have moved, so their items are saved even if the import is cancelled now.
 	return r.inTx(ctx, r.job.InTx, func(ctx context.Context) error {
 		return errors.Join(r.saveItems(ctx, all), r.p.Outbox.Record(ctx, r.tx, refreshes...))
 	})
 }
 
-// classifyUpdate reports whether an update is a fast-forward, and whether it is safe to apply even if the branch was changed here. It is
-// unsafe if it would bring back the last agreed commit after that was removed here.
+// classifyUpdate reports whether an update is a fast-forward, and whether it is safe to apply even if the branch was changed in Forge.
+// It is unsafe if it would bring back the last imported tip (agreed) after someone removed that commit from the branch in Forge.
 func (r *run) classifyUpdate(ctx context.Context, update git.Update, agreed git.ID) (forward, safe bool, err error) {
 	if _, isBranch := update.Branch(); !isBranch || update.Old == git.NoID || update.Old == update.New {
 		return false, false, nil

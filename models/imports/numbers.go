@@ -12,8 +12,8 @@ import (
 	"forge/models/platform/markup"
 )
 
-// assignNumbers reserves all numbers up to high, which takes the same lock as db.LockIssues. It then gives a free number to each source
-// number from low to high that is already taken here. It must run before any text that may refer to them is stored.
+// assignNumbers reserves all numbers up to high, which takes the same lock as db.LockIssues. Each source number in [low, high] that
+// is already taken in Forge then gets a free number. It must run before storing any text that may refer to those issues.
 func (r *run) assignNumbers(ctx context.Context, low, high int64) error {
 	_, err := r.tx.ExecContext(ctx, `
 		UPDATE repo_issue_counter SET last_number = greatest(last_number, ?2) WHERE repo_id = ?0;
@@ -76,7 +76,7 @@ func newRenumbering(repoID int64, owner string, rows []renumbered) renumbering {
 	return numbers
 }
 
-// loadRenumbering loads the map for texts from the source. It covers every name that an import has seen a repository under.
+// loadRenumbering loads the map for texts from the source. It covers every name that a repository has had in any import.
 func (r *run) loadRenumbering(ctx context.Context) (renumbering, error) {
 	var rows []renumbered
 	err := r.db().NewRaw(`

@@ -11,8 +11,8 @@ import (
 // markRenumber is set by a migration on texts that an older release imported without rewriting references to renumbered issues.
 const markRenumber = "renumber"
 
-// Renumber handles events.ImportRenumber: it corrects the references in a repository's marked texts.
-// A text that was edited here is left alone, since its numbers may be meant as they are.
+// Renumber handles events.ImportRenumber: it corrects the references in a repository's texts that have markRenumber.
+// A text that was edited in Forge is left alone, since its numbers may already be the local ones.
 func (s *Service) Renumber(ctx context.Context, job *outbox.Job) error {
 	var rows []renumbered
 	err := s.p.DB.NewRaw(`SELECT n.*, r.name FROM imported_numbers n JOIN repos r ON r.id = n.repo_id

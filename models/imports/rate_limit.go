@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// maxSlowdowns takes about three hours in all if the first wait is a minute.
+	// maxSlowdowns is how many secondary rate limits in a row are waited out: about three hours, if the first wait is a minute.
 	maxSlowdowns    = 8
 	longestSlowdown = time.Hour
 )
@@ -29,7 +29,7 @@ func (r *run) checkStillRunning(ctx context.Context) error {
 // limit doubles the wait each time and finally fails the import, as GitHub asks. The caller has locked the import's row.
 func (r *run) pause(ctx context.Context, failure error) error {
 	wait := errs.Explain(failure).RetryAfter
-	// A request that was already under way when the wait began does not count.
+	// A request that was already under way when the wait began does not lengthen the backoff.
 	if !errors.Is(failure, errPaused) && !errors.Is(failure, errQuotaSpent) && !r.row.Waiting() {
 		if r.row.Slowdowns >= maxSlowdowns {
 			return endImport(ctx, r.tx, r.row, Failed, "The source still refuses requests for its rate limit, after ever longer waits. Try again later.")

@@ -23,7 +23,7 @@ func (r *run) relinker(ctx context.Context) (func(context.Context, string) (stri
 	}, r.saveItems(ctx, r.files.items)
 }
 
-// rewriteRepoReferences rewrites references such as octo/api#12, so that each leads to the issue that it did at the source.
+// rewriteRepoReferences rewrites references such as octo/api#12, so that each still leads to the same issue as at the source.
 func (r *run) rewriteRepoReferences(ctx context.Context, body string) (relinked string, err error) {
 	from := r.row.Source
 	if !strings.Contains(strings.ToLower(body), strings.ToLower(from)+"/") {

@@ -118,7 +118,7 @@ func (r *Report) Outcome() string {
 	return string(r.State)
 }
 
-// Summary reads "3 imported, 1 failed, 20 queued".
+// Summary returns a text such as "3 imported, 1 failed, 20 queued".
 func (r *Report) Summary() string {
 	var parts []string
 	for _, state := range []State{Imported, Skipped, Failed, Importing, Queued} {
@@ -147,7 +147,7 @@ func (e *Entry) Activity() string {
 	return string(e.State)
 }
 
-// Counts reads "2 branches, 1 tag, 40 issues". It is empty if nothing was found.
+// Counts returns a text such as "2 branches, 1 tag, 40 issues". It is empty if nothing was found.
 func (p Progress) Counts() string {
 	var parts []string
 	for _, count := range []struct {
@@ -166,7 +166,7 @@ func (p Progress) Counts() string {
 	return strings.Join(parts, ", ")
 }
 
-// AllNotes returns the notes, followed by the number of those that were dropped.
+// AllNotes returns the notes, followed by a count of those past maxNotes.
 func (p Progress) AllNotes() []string {
 	if p.MoreNotes == 0 {
 		return p.Notes

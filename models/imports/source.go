@@ -104,7 +104,7 @@ func (s *Service) checkGitHub(ctx context.Context, org, token string) error {
 	case errs.Is(err, models.CodeInternal), errs.Is(err, models.CodeInvalid):
 		return err
 	}
-	// The code becomes CodeInvalid, because a front end would read CodeUnauthenticated as being about its own user.
+	// The code becomes CodeInvalid, because a front end would take CodeUnauthenticated to mean that the Forge user is not signed in.
 	return models.Invalid("%s", redact(err.Error(), token)).On("token")
 }
 

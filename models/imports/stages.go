@@ -124,7 +124,7 @@ func (r *run) loadRepo(ctx context.Context) (err error) {
 	return r.repo.Check(access.ManageAccessAndData)
 }
 
-// pagedStage returns a stage that fetches the next page of one of the repository's lists, and passes it to store.
+// pagedStage returns a stage that fetches the next page of one of the repository's lists, and passes it to store().
 func pagedStage[Item any](r *run, path string, store func(context.Context, []Item) error) func(context.Context) error {
 	return func(ctx context.Context) error {
 		items, next, err := fetchPage[Item](ctx, r, cmp.Or(r.entry.Progress.Page, r.apiPath(path)))

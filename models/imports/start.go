@@ -110,7 +110,7 @@ func (s *Service) insert(ctx context.Context, tx *db.Tx, actor access.Actor, row
 	return audit.Record(ctx, tx, actor, row.OrgID, events.ImportStarted, "started an import from %s", row.Source)
 }
 
-// setRunning marks the import as running on behalf of the actor, and stores the encrypted token in it.
+// setRunning marks the import as running on behalf of the actor, and puts the encrypted token in row.
 func (s *Service) setRunning(row *Import, actor access.Actor, token string) {
 	row.State, row.StarterID, row.WithToken = Running, actor.ID(), token != ""
 	if row.WithToken {

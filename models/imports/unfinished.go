@@ -39,7 +39,7 @@ func (u *Unfinished) Advice() string {
 	return strings.TrimSuffix(u.Reason, ".") + ". " + next
 }
 
-// Unfinished returns nil unless an import created the repository and has not completed it.
+// Unfinished describes the import that created the repository, if that import has not completed it. Otherwise it returns nil.
 func (s *Service) Unfinished(ctx context.Context, repo access.Repo) (*Unfinished, error) {
 	if repo.SourceURL == "" {
 		return nil, nil

@@ -51,14 +51,14 @@ func watchers(e *loadedEvent) schema.QueryWithArgs {
 	return bun.SafeQuery(`SELECT user_id FROM repo_watches WHERE repo_id = ? AND level = 'all'`, e.repo.ID)
 }
 
-// owners are the owners of the repository, including the former ones after a transfer.
+// owners are the user who owns the repository, or its organization's owners. After a transfer, the former owners count too.
 func owners(e *loadedEvent) schema.QueryWithArgs {
 	return bun.SafeQuery(`SELECT id FROM users WHERE id IN (?0, ?1)
 		UNION ALL SELECT user_id FROM org_members WHERE org_id IN (?0, ?1) AND role = 'owner'`,
 		e.repo.OwnerID(), e.details.FormerOwnerID)
 }
 
-// admins are a repository's administrators or, on an organization's thread, its owners.
+// admins are a repository's administrators or, on an organization's thread, the organization's owners.
 func admins(e *loadedEvent) schema.QueryWithArgs {
 	if e.thread.Kind == OrgThread {
 		return bun.SafeQuery(`SELECT user_id FROM org_members WHERE org_id = ? AND role = 'owner'`, e.OrgID)
@@ -83,7 +83,8 @@ type recipient struct {
 	Route int
 }
 
-// findRecipients returns the users to notify. It leaves out the actor, and users who cannot read the repository or have muted the thread.
+// findRecipients returns the users to notify. It omits the actor, users who cannot read the repository, and users who muted the thread
+// (unless the reason overrides that).
 func findRecipients(ctx context.Context, tx *db.Tx, e *loadedEvent, routes []route) (found []recipient, err error) {
 	var selects []string
 	var args []any

@@ -12,7 +12,7 @@ import (
 )
 
 // Counts holds the size of a user's inbox by repository and reason, for the repositories that the user can read now.
-// All code that shows or mails notifications starts from it, so loading it is the inbox's access check.
+// All code that shows or mails notifications is limited to these repositories, so loading Counts is the inbox's access check.
 // Triggers maintain the numbers in the inbox_counts table.
 type Counts []Count
 

@@ -38,7 +38,7 @@ func loadEvent(ctx context.Context, tx *db.Tx, event *outbox.Event) (*loadedEven
 	switch {
 	case event.IssueID != 0:
 		e.thread = Thread{IssueThread, event.IssueID}
-		// The lock makes a transfer of the issue wait, so that it also updates the notifications that this event adds.
+		// The lock makes a transfer of the issue wait, so that the transfer also updates the notifications that this event adds.
 		err = tx.NewRaw(selectRepo+` WHERE r.deleted_at IS NULL AND r.id = (
 			SELECT repo_id FROM issues WHERE id = ?0 AND (?1 = 0 OR EXISTS (SELECT FROM issue_comments WHERE id = ?1)) FOR KEY SHARE)`,
 			event.IssueID, payload.CommentID).Scan(ctx, e.repo)
@@ -55,7 +55,7 @@ func loadEvent(ctx context.Context, tx *db.Tx, event *outbox.Event) (*loadedEven
 }
 
 // requiredRepoID returns the repository that a user must be able to read to see the notification, or 0 for none.
-// Nobody can read a deleted repository, so the notice of a deletion requires none. It shows only the name, and goes only to owners.
+// Nobody can read a deleted repository, so the notice of its deletion requires no access. That notice shows only the name, to owners.
 func (e *loadedEvent) requiredRepoID() int64 {
 	if e.Kind == events.RepoDeleted {
 		return 0

@@ -21,7 +21,7 @@ const (
 	inboxLockCount = 32
 )
 
-// FanOut handles an event of one of the Kinds: it updates the inbox of each recipient, and records the mail to send them.
+// FanOut handles an event that Kinds lists: it updates the inbox of each recipient, and records the mail to send them.
 // It runs the same few statements for any number of recipients.
 func (s *Service) FanOut(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
 	e, err := loadEvent(ctx, tx, event)

@@ -82,7 +82,7 @@ func (c *condition) arg(value any) string {
 	return fmt.Sprint("?", len(c.args)-1)
 }
 
-// newCondition selects the actor's notifications that match the filter and are in one of the repositories of counts.
+// newCondition selects the actor's notifications that match the filter and are in a repository that counts lists.
 // Arguments are wrapped in subqueries so that their values do not make PostgreSQL plan a prepared query again.
 func newCondition(actor access.Actor, counts Counts, filter Filter) *condition {
 	c, repoIDs := &condition{}, counts.matching(filter).repoIDs()
@@ -92,7 +92,7 @@ func newCondition(actor access.Actor, counts Counts, filter Filter) *condition {
 		}
 	}
 	c.sql = `user_id = (SELECT ` + c.arg(actor.ID()) + `::bigint)`
-	// With "= ANY", PostgreSQL might fetch each repository's rows and sort them all.
+	// This uses array_position because with "= ANY", PostgreSQL might fetch each repository's rows and sort them all.
 	andIf(true, `array_position((SELECT %s::bigint[]), repo_id) IS NOT NULL`, pgdialect.Array(repoIDs))
 	if filter.Repo != "" && len(repoIDs) > 0 {
 		andIf(true, `repo_id = (SELECT %s::bigint)`, repoIDs[0])

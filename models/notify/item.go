@@ -31,7 +31,7 @@ type Item struct {
 }
 
 // itemColumns and itemJoins fill an itemRow from "notifications n" and one of its "notices t".
-// Most notices are for a comment and need only its id, so their details are not sent or decoded.
+// Most notices are for a new comment and need only the comment's id, so their details are not fetched or decoded.
 const (
 	itemColumns = `n.id, n.thread_kind, n.thread_id, n.repo_id, n.unread, n.updated_at, t.kind AS event, t.name,
 		(t.details -> 'comment_id')::bigint AS comment_id,
@@ -88,7 +88,7 @@ func (i Item) Ref() string {
 	return cmp.Or(i.currentName, i.Name)
 }
 
-// Path returns the path of the page that shows the event. For a comment, it redirects to the right page of a long timeline.
+// Path returns the path of the page that shows the event. For a comment, the path redirects to the right page of a long timeline.
 // It is empty if the repository or organization was deleted.
 func (i Item) Path() string {
 	switch {

@@ -5,13 +5,13 @@ import (
 	"forge/models/issues"
 )
 
-// A mail spells out at most this many threads, and this many updates of one thread.
+// A mail shows at most this many threads, and this many updates of one thread.
 const (
 	maxMailThreads = 100
 	maxMailUpdates = 20
 )
 
-// Mail is the content of one notification mail to one user. LoadMail returns it, package present/email words it, and SendMail sends it.
+// Mail is the content of a notification mail to one user. LoadMail returns it, package email renders it, and SendMail sends it.
 type Mail struct {
 	// Digest is set for a mail about any number of threads: the daily digest, or the updates that the hourly limit held back.
 	Digest  bool
@@ -25,7 +25,7 @@ type Mail struct {
 	lastNoticeID int64   // of the latest update in the mail
 }
 
-// ShownThreads returns the threads that the mail spells out.
+// ShownThreads returns the threads that the mail shows.
 func (m *Mail) ShownThreads() []MailThread { return m.Threads[:min(len(m.Threads), maxMailThreads)] }
 
 type MailThread struct {
@@ -36,7 +36,7 @@ type MailThread struct {
 // Latest returns the thread's latest update, which is the one that a digest shows.
 func (t MailThread) Latest() *Update { return t.Updates[len(t.Updates)-1] }
 
-// Shown returns the updates that a mail about this thread alone spells out.
+// Shown returns the updates to show in a mail about only this thread.
 func (t MailThread) Shown() []*Update { return t.Updates[max(len(t.Updates)-maxMailUpdates, 0):] }
 
 // Update is one event in a mail. The fields after Item are loaded only for the updates that the mail shows.

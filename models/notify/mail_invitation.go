@@ -14,7 +14,7 @@ import (
 // userID is the invited account, or 0 for an address that no account has verified.
 //
 // The token is not stored, so this mail cannot be sent later. If the hourly limit has been reached, MailInvitation
-// reports held, and FanOut arranges a later mail without the link.
+// returns held = true, and FanOut arranges a later mail without the link.
 func (s *Service) MailInvitation(
 	ctx context.Context, tx *db.Tx, invitation *models.Invitation, userID int64, token string,
 ) (held bool, err error) {

@@ -99,7 +99,7 @@ func groupByThread(updates []*Update) (threads []MailThread) {
 // loadTexts sets the Body of each update that has one and, if withHTML is set, its HTML.
 func (s *Service) loadTexts(ctx context.Context, tx *db.Tx, updates []*Update, withHTML bool) error {
 	ids := collect.Map(updates, func(update *Update) int64 { return update.noticeID })
-	var texts []models.Comment // with the id of the notice
+	var texts []models.Comment // each ID is the notice's id, not a comment's
 	err := tx.NewRaw(`
 		SELECT t.id, post.* FROM notices t, LATERAL (
 			SELECT body, html, html_version, html_repo FROM issue_comments WHERE id = (t.details -> 'comment_id')::bigint

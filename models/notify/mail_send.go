@@ -21,7 +21,7 @@ func (s *Service) LoadMail(ctx context.Context, job *outbox.Job) (*Mail, error) 
 	if err != nil {
 		return nil, err
 	}
-	// One worker at a time mails a user, so that two cannot pass a limit together. The job holds the lock until it ends.
+	// One worker at a time mails a user, so that two workers cannot together exceed a rate limit. The job holds the lock until it ends.
 	if err := job.Lock(ctx, fmt.Sprint("mail:", key.UserID)); err != nil {
 		return nil, err
 	}
@@ -43,7 +43,7 @@ func (s *Service) LoadMail(ctx context.Context, job *outbox.Job) (*Mail, error) 
 	return m, nil
 }
 
-// SendMail is the second half: it adds the address, headers and footer to the message that was written for m, and sends it.
+// SendMail is the second half: it adds the address, headers and footer to the message rendered from m, and sends it.
 func (s *Service) SendMail(ctx context.Context, job *outbox.Job, m *Mail, message mail.Message) error {
 	message.To, message.ToName, message.Date = m.Mailbox.Address, m.recipient.User.Name, job.CreatedAt
 	s.addHeadersAndFooter(&message, m)

@@ -54,7 +54,7 @@ func ParseThread(kind string, id int64) (Thread, error) {
 	return Thread{}, models.NotFound("%.30q is no kind of thread. Use issue, pr, repo or org.", kind)
 }
 
-// Prune deletes the records of sent mail that are too old for any limit, and the counts that are zero or belong to deleted users.
+// Prune deletes sent_mail rows too old to affect a rate limit, and inbox counts that are zero or belong to deleted users.
 func (s *Service) Prune(ctx context.Context) error {
 	_, err := s.p.DB.ExecContext(ctx, `
 		DELETE FROM sent_mail WHERE sent_at < ?;

@@ -84,7 +84,7 @@ func (s *Service) MarkThreadRead(ctx context.Context, actor access.Actor, thread
 	})
 }
 
-// changeInbox runs change in a transaction, with the counts that say which notifications the actor may see.
+// changeInbox calls change() in a transaction, passing the Counts that say which notifications the actor may see.
 func (s *Service) changeInbox(ctx context.Context, actor access.Actor, change func(context.Context, *db.Tx, Counts) error) error {
 	if err := actor.RequireScope(models.ScopeWrite); err != nil {
 		return err

@@ -30,7 +30,7 @@ type route struct {
 // routes returns the routing table. Other events notify nobody. If several routes match a user, the first one applies.
 //
 // To notify of another event, add a route here, its wording to present.NotificationSummary, and a case to routes_test.go,
-// which fails for a kind that no case causes. Update the table in docs/notifications.md too.
+// which fails unless some case triggers each routed kind. Update the table in docs/notifications.md too.
 func routes() []route {
 	const mail, inboxOnly = true, false
 	type on = []outbox.Kind

@@ -22,7 +22,7 @@ const (
 )
 
 // UnsubscribeLink identifies a user and a thread. Outside this package it comes only from ParseUnsubscribeLink,
-// so its signature was verified and it needs no sign-in.
+// which verifies the signature, so using it needs no sign-in.
 type UnsubscribeLink struct {
 	userID int64
 	thread Thread

@@ -86,7 +86,7 @@ func DescribeVerdict(verdict models.Verdict) string {
 	return "reviewed this"
 }
 
-// describeClose gives the verb a part of its own, which the terminal colours.
+// describeClose puts the word "closed" in a separate Part, so that the terminal can colour it.
 func describeClose(on models.IssueKind, layout Layout, event issues.Entry) Sentence {
 	sentence, preposition := Sentence{plain("closed"), plain(" this")}, " in "
 	if reason := event.Details.Reason; reason != "" && on != models.KindPR {
@@ -150,7 +150,7 @@ func describeReference(layout Layout, group []issues.Entry) Sentence {
 	return Sentence{plain("mentioned this")}
 }
 
-// describeRename leaves out a title that was deleted from the history.
+// describeRename leaves out a title that was deleted from the edit history.
 func describeRename(details models.EventDetails) Sentence {
 	sentence := Sentence{plain("changed the title")}
 	if details.OldTitle != "" {

@@ -12,7 +12,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// NotificationTitle returns the title of the notification's issue or, for any other thread, its summary.
+// NotificationTitle returns the title of the notification's issue or, if it is not about an issue, its summary.
 func NotificationTitle(item notify.Item) string {
 	if item.Issue != nil {
 		return item.Issue.Title
@@ -47,7 +47,7 @@ func NotificationSummaryWithCause(item notify.Item, cause *issues.Source) string
 	return cmp.Or(item.Actor, "An administrator") + " " + describeRepoOrOrgEvent(item)
 }
 
-// describeIssueEvent uses the timeline's sentence, except where the notification addresses its reader or the timeline has no entry.
+// describeIssueEvent uses the timeline's sentence, except where the notification says "you" or the timeline has no entry.
 func describeIssueEvent(item notify.Item, cause *issues.Source) string {
 	details := item.Details.EventDetails
 	kind := models.EventKind(strings.TrimPrefix(string(item.Event), "issue.")) // the reverse of events.TimelineKind

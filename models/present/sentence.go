@@ -9,7 +9,7 @@ import (
 )
 
 // Sentence says what someone did, without naming them: "closed this as completed".
-// Each front end renders its parts in its own way. Spaces between parts are in the Plain ones.
+// Each front end renders its parts in its own way. The Plain parts include any spaces between parts.
 type Sentence []Part
 
 type Part struct {

@@ -7,7 +7,7 @@ import (
 	"forge/models"
 )
 
-// HTTPStatus returns the HTTP status for an error code. The Git server and the API override some, where their clients expect another.
+// HTTPStatus returns the HTTP status for an error code. The Git server and the API override it where their clients expect another.
 func HTTPStatus(code models.Code) int {
 	return map[models.Code]int{
 		models.CodeInvalid:         http.StatusUnprocessableEntity,

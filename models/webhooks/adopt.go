@@ -11,7 +11,7 @@ import (
 )
 
 // Adopt makes the actor the webhook's owner, so that it keeps working when the previous owner loses admin access.
-// It switches an orphaned webhook on again.
+// If that has already happened (the webhook is orphaned), Adopt also switches it on again.
 func (s *Service) Adopt(ctx context.Context, holder Holder, id int64) (*models.Webhook, error) {
 	return s.withLockedHook(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		hook.Active = hook.Active || hook.Orphaned()

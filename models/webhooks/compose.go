@@ -39,7 +39,7 @@ func (s *Service) recordComposeJob(ctx context.Context, tx *db.Tx, work events.W
 
 // subscribedHooks returns the active webhooks that existed at the time of the event and subscribe to it: the repository's,
 // and those of the organization that owned it then. Two cases are excluded:
-//   - An organization's webhooks, for its fork of someone else's private repository, which not all of its owners may read.
+//   - An organization's webhooks, for its fork of someone else's private repository: some of its owners may lack read access.
 //   - All webhooks, for a user's fork while that user cannot read its parent.
 func (s *Service) subscribedHooks(ctx context.Context, q db.Querier, event *outbox.Event) (hooks []*models.Webhook, err error) {
 	err = q.NewRaw(`

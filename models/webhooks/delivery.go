@@ -55,7 +55,7 @@ func (s *Service) Redeliver(ctx context.Context, holder Holder, hookID, id int64
 	})
 }
 
-// queueManual queues the ping or redelivery that draft returns. An inactive webhook receives it too, but an orphaned one does not.
+// queueManual queues the ping or redelivery that draft() builds. An inactive webhook receives it too, but an orphaned one does not.
 func (s *Service) queueManual(ctx context.Context, holder Holder, hookID int64,
 	draft func(context.Context, *db.Tx, *models.Webhook) (*models.Delivery, error),
 ) (delivery *models.Delivery, err error) {
@@ -89,8 +89,8 @@ func (s *Service) Prune(ctx context.Context) error {
 	return err
 }
 
-// PingBuilder builds the payload of a ping, without any I/O. The payload has the webhook's id, and a new webhook's
-// first ping commits with it, so a caller cannot build that payload beforehand.
+// PingBuilder builds the payload of a ping, without any I/O. Callers cannot build the payload beforehand: it has
+// the webhook's id, and a new webhook's first ping is stored in the same transaction that assigns that id.
 type PingBuilder interface {
 	Ping(holder Holder, hook *models.Webhook) (string, error)
 }

@@ -60,7 +60,7 @@ func (s *Service) Edit(ctx context.Context, holder Holder, id int64, edit Settin
 			}
 		}
 		hook.UpdatedAt = time.Now()
-		// The sender writes the first three of these columns, and only adopt and offboarding write the other two.
+		// Leave out the columns that others write: Send writes the first three, and adopt and package offboarding the last two.
 		save := tx.NewUpdate().Model(hook).ExcludeColumn("busy_until", "last_status", "last_code", "added_by_id", "orphaned_at").WherePK()
 		if _, err := save.Exec(ctx); err != nil {
 			return err

@@ -81,7 +81,7 @@ func (s *Service) request(ctx context.Context, hook *models.Webhook, delivery *m
 	if hook.OrgID != 0 {
 		targetType, targetID = "organization", hook.OrgID
 	}
-	// The names are spelled as GitHub spells them, since some receivers are case-sensitive. Some also check the user agent's prefix.
+	// Header names are spelled as GitHub spells them, since some receivers are case-sensitive. Some also check the user agent's prefix.
 	request.Header = http.Header{
 		"Accept":                                 {"*/*"},
 		"Content-Type":                           {contentType},

@@ -17,12 +17,12 @@ import (
 )
 
 const (
-	// dueTopic wakes the senders on all nodes. They find retries, and deliveries whose signal was lost, by polling.
+	// dueTopic wakes the Send loop on every node. The loop also polls, to find retries and deliveries whose signal was lost.
 	dueTopic  live.Topic = "deliveries"
 	pollEvery            = time.Second
 
-	// These limit a node's concurrent requests: in total, to receivers that did not respond to their last request,
-	// and from the webhooks of one repository or organization to one receiver.
+	// These limit a node's concurrent requests: maxSending in total, maxUnresponsive to hosts that did not answer their last request,
+	// and maxPerReceiver from the webhooks of one repository or organization to one host.
 	maxSending      = 256
 	maxUnresponsive = maxSending / 2
 	maxPerReceiver  = 8
@@ -130,7 +130,7 @@ func (s *Service) sendNext(ctx context.Context, hook *models.Webhook) error {
 	if err == nil {
 		delivery.Attempt = s.post(ctx, hook, delivery)
 		if err = s.recordAttempt(ctx, delivery); err != nil && ctx.Err() == nil {
-			return err // keep the claim, or the same delivery would be sent again without a pause
+			return err // keep the claim; releasing it would resend the same delivery without a pause
 		}
 	}
 	// A node that is shutting down still gets one second to release the claim.

@@ -85,7 +85,7 @@ func (s *Service) setURL(hook *models.Webhook, typed string) error {
 	if password, _ := address.User.Password(); password != maskedPassword {
 		hook.Password = s.encrypt(password)
 	} else if address.Redacted() != hook.URL {
-		// Otherwise a user who edits a webhook could send its stored password to their own server.
+		// Keeping the stored password for a changed URL would let whoever edits the webhook send it to their own server.
 		return models.Invalid("The URL has changed, so type its password again in place of %s.", maskedPassword).On("url")
 	}
 	hook.URL, hook.Receiver = address.Redacted(), address.Host
@@ -108,7 +108,7 @@ func parseURL(typed string) (*url.URL, error) {
 	return address, nil
 }
 
-// checkHost gives an early error for a forbidden host that needs no DNS lookup.
+// checkHost rejects a forbidden host early, if it can tell without a DNS lookup: an IP address or localhost.
 // The check that protects the network is made on each address when it is dialled.
 func (s *Service) checkHost(host string) error {
 	if address, err := netip.ParseAddr(host); err == nil {

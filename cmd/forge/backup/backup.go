@@ -23,7 +23,7 @@ import (
 
 type Request struct {
 	File    string
-	Secret  string // empty if it is lost
+	Secret  string // the secret key; empty if it is lost
 	Version string // of this program
 }
 
@@ -38,10 +38,10 @@ type run struct {
 	missing   []string
 }
 
-// Take writes a backup of the installation as of its database snapshot, and returns what is missing or damaged. If anything is, the
-// archive goes to IncompleteName instead, because the previous archive may hold the only copy of it.
+// Take writes a backup of the installation as of its database snapshot, and returns what is missing or damaged. An incomplete
+// archive is written to IncompleteName instead, because the previous archive may hold the only good copy of the lost data.
 func (i Installation) Take(ctx context.Context, request Request) (contents Contents, missing []string, err error) {
-	// Hold blocks the removal of files. Files are written before their rows, so the snapshot refers only to files that exist.
+	// Files are written before their rows, so with removals blocked, every file that the snapshot refers to can be copied.
 	release, err := i.Git.BlockRemovals(ctx)
 	if err != nil {
 		return contents, nil, err
@@ -60,7 +60,7 @@ func (i Installation) Take(ctx context.Context, request Request) (contents Conte
 	}
 	if len(r.missing) > 0 {
 		r.out.name = IncompleteName(request.File)
-		// The list goes into the archive, so that it is recognized as incomplete under any name.
+		// The archive lists what is missing, so that it is recognized as incomplete even if it is renamed.
 		if err := r.out.text(missingName, strings.Join(collect.Map(r.missing, text.ForRow), "\n")+"\n"); err != nil {
 			return contents, nil, err
 		}
@@ -70,7 +70,7 @@ func (i Installation) Take(ctx context.Context, request Request) (contents Conte
 
 func IncompleteName(file string) string { return file + ".incomplete" }
 
-// writeHeader writes the entries before the database's rows: the manifest, the secret and the host keys.
+// writeHeader writes the archive's first entries: the manifest, the secret and the host keys.
 func (r *run) writeHeader() error {
 	manifest, err := json.MarshalIndent(r.contents.Manifest, "", "  ")
 	if err != nil {
@@ -127,7 +127,7 @@ func (r *run) copyRepo(ctx context.Context, repo repoSnapshot) error {
 		return nil
 	}
 	r.contents.Repos++
-	// A provisional repository, whose creating push has not finished, may be removed at any moment.
+	// A repository is provisional until the push that creates it has finished, and may be removed at any moment until then.
 	err = folder.CopyRefs(cmp.Or(repo.DefaultBranch, "main"), refs, repoCopier{r.out})
 	if err != nil || repo.Provisional && len(refs) == 0 {
 		return err
@@ -141,7 +141,7 @@ func describeLosses(losses []git.Loss, repo string) []string {
 	return collect.Map(losses, func(loss git.Loss) string { return loss.What + " of " + repo + ", " + loss.Detail })
 }
 
-// copyBlobs copies every blob in the store, whether or not a row refers to it, so that no kind can be overlooked.
+// copyBlobs copies every blob in the store, whether or not a row refers to it, so that no kind of blob can be overlooked.
 func (r *run) copyBlobs(ctx context.Context) error {
 	named := r.snapshot.blobs
 	err := r.Blobs.Walk(ctx, func(listed blobs.Info) error {

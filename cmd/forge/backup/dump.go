@@ -21,7 +21,7 @@ import (
 	"forge/models/platform/db"
 )
 
-// chunkBytes is the approximate size of a table's entries. Tables are split because tar needs an entry's size before its content.
+// chunkBytes is the approximate size of each tar entry of a table. Tables are split because tar needs a size before the content.
 const chunkBytes = 4 * models.MiB
 
 // copySettings make COPY's text format the same on every server, and turn off the timeouts.
@@ -76,7 +76,7 @@ func ownTables(ctx context.Context, database bun.IDB) (map[string][]string, erro
 	return tables, err
 }
 
-// copyDatabase copies the rows from one snapshot. That ends before the files are copied, because it blocks vacuuming.
+// copyDatabase copies all rows in one transaction, which ends before the files are copied because its snapshot blocks vacuuming.
 func (r *run) copyDatabase(ctx context.Context) error {
 	// Status refuses a newer schema, which may have tables that this program does not know.
 	all, err := migrations.Status(ctx, r.DB.SQL())
@@ -114,7 +114,7 @@ func (r *run) copyDatabase(ctx context.Context) error {
 	})
 }
 
-// takeSnapshot locks the tables, which blocks only migrations, and records the snapshot's time and the sequences in the manifest.
+// takeSnapshot locks the tables against migrations, and records the snapshot's time and the sequences' values in the manifest.
 func (s session) takeSnapshot(ctx context.Context, manifest *Manifest, tables []string) error {
 	if _, err := s.ExecContext(ctx, `LOCK TABLE `+quoted(tables...)+` IN ACCESS SHARE MODE`); err != nil {
 		return err
@@ -156,7 +156,7 @@ func (r *run) copyTable(ctx context.Context, s session, table string) error {
 	return rows.flush()
 }
 
-// A chunker splits a table into entries. PostgreSQL sends one row per write, so each entry ends at the end of a row.
+// A chunker splits a table into tar entries. PostgreSQL sends one row per write, so each entry ends at the end of a row.
 type chunker struct {
 	out    *writer
 	table  string

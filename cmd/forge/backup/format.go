@@ -1,4 +1,4 @@
-// Package backup writes an installation into one archive while it serves, and
+// Package backup writes an installation, even a running one, into one archive, and
 // fills an empty installation from such an archive. docs/backup.md gives the format.
 package backup
 
@@ -13,7 +13,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// Format is the version of the archive's layout. Every later release must still read every earlier one.
+// Format is the version of the archive's layout. Every release must be able to read all earlier formats.
 const Format = 1
 
 // The archive's entries, in their order.
@@ -33,7 +33,7 @@ type Installation struct {
 	DB      *db.DB
 	Git     *git.Store
 	Blobs   *blobs.Store
-	DataDir string // holds the secret and the host keys, under their names in the archive
+	DataDir string // holds the secret key and the host keys, at the same relative paths as in the archive
 }
 
 func (i Installation) path(name string) string { return filepath.Join(i.DataDir, name) }
@@ -44,7 +44,7 @@ type Manifest struct {
 	Forge     string              `json:"forge"`
 	TakenAt   time.Time           `json:"taken_at"`
 	Schema    int                 `json:"schema"`
-	Tables    map[string][]string `json:"tables"` // with their columns, in the order that the rows have them
+	Tables    map[string][]string `json:"tables"` // each table's columns, in the order of the values in its rows
 	Sequences map[string]int64    `json:"sequences"`
 }
 
@@ -63,7 +63,7 @@ type Contents struct {
 // sumLine returns a file's line in SHA256SUMS, in the format of sha256sum.
 func sumLine(name string, sum []byte) string { return fmt.Sprintf("%x  %s\n", sum[:sha256.Size], name) }
 
-// commentLine returns the line for a folder or a hard link. It is a comment, which sha256sum ignores.
+// commentLine returns the SHA256SUMS line for a folder or a hard link. It is a comment, which sha256sum ignores.
 func commentLine(name, target string) string {
 	if target == "" {
 		return "# " + name + "\n"

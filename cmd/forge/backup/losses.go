@@ -16,8 +16,8 @@ import (
 )
 
 // FindLosses returns what is missing or damaged in an archive that has passed Verify. An archive can match its checksums and still be a
-// copy of a damaged installation, so this reads it a second time. It unpacks one repository at a time into a temporary folder; only the
-// files that forks share stay there until the end.
+// copy of a damaged installation, so FindLosses inspects the content too. It unpacks one repository at a time into a temporary folder,
+// and keeps only the files that forks share until the end.
 func FindLosses(ctx context.Context, file string, verified Contents) ([]string, error) {
 	if len(verified.Missing) > 0 {
 		return verified.Missing, nil
@@ -49,7 +49,7 @@ type lossFinder struct {
 	linked    map[string]bool
 
 	repo     string   // the folder, such as repositories/042/42.git, that is being unpacked
-	unpacked []string // those of its entries that no other repository needs
+	unpacked []string // the files of repo that no other repository links to
 	missing  []string
 }
 
@@ -63,7 +63,7 @@ func (f *lossFinder) add(ctx context.Context, e entry) error {
 	return nil
 }
 
-// unpack relies on each repository's entries being consecutive.
+// unpack extracts one entry. Each repository's entries are consecutive, so a new folder means that the previous one is complete.
 func (f *lossFinder) unpack(ctx context.Context, e entry) error {
 	if folder, _, _ := strings.Cut(e.Name, ".git/"); folder+".git" != f.repo {
 		if err := f.finishRepo(ctx); err != nil {
@@ -99,7 +99,7 @@ func (f *lossFinder) finishRepo(ctx context.Context) error {
 	return nil
 }
 
-// checkLFSObject compares an LFS object with its name, which is its hash.
+// checkLFSObject checks that an LFS object's SHA-256 matches its file name.
 func (f *lossFinder) checkLFSObject(e entry) error {
 	hash := sha256.New()
 	if _, err := io.Copy(hash, e.content); err != nil {

@@ -9,8 +9,8 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// checkOriginals records it as missing if the database, the secret or a host key is not this installation's original one. The previous
-// archive may then have the only copy, and must not be replaced.
+// checkOriginals marks the backup as incomplete if this installation's database, secret key or a host key was lost or swapped.
+// The previous archive may then have the only copy of the original, and must not be replaced.
 func (r *run) checkOriginals(ctx context.Context) error {
 	if r.contents.Tables["webhooks"] == nil {
 		return nil // the schema is older than any release's
@@ -50,7 +50,7 @@ func (i Installation) CheckDatabase(ctx context.Context) error {
 	return err
 }
 
-// unknownFolders lists the repositories with commits whose ids the database has never given out.
+// unknownFolders lists the repository folders that have commits, but whose id the database has never assigned.
 func (i Installation) unknownFolders(ctx context.Context) (folders []string, err error) {
 	// The folders are listed first: a folder is created after its id is assigned, so a new one cannot be mistaken for unknown.
 	ids, err := i.Git.IDs()

@@ -14,8 +14,8 @@ import (
 const PausedText = `Mail and webhooks are paused, in case this restored copy is a rehearsal. ` +
 	`If it replaces the original, run "forge admin resume-sending".`
 
-// pauseFile exists while a restored installation must not send anything. It is a file rather than a row, so that it is in place before
-// the restored rows commit, whatever their schema. All nodes share this folder.
+// pauseFile returns the path of the file that pauses mail and webhooks after a restore, in a folder that all nodes share.
+// It is a file rather than a row, so that it is in place before the restored rows commit, whatever their schema.
 func (i Installation) pauseFile() string { return filepath.Join(i.Git.Dir(), "sending.paused") }
 
 func (i Installation) pauseSending() error {
@@ -31,7 +31,7 @@ func (i Installation) SendingPausedAt() time.Time {
 	return info.ModTime()
 }
 
-// ResumeSending lets running and later servers send mail and webhooks, and reports whether they were paused.
+// ResumeSending ends the pause of mail and webhooks, also on running servers, and reports whether there was a pause.
 func (i Installation) ResumeSending() (wasPaused bool, err error) {
 	err = os.Remove(i.pauseFile())
 	if errors.Is(err, fs.ErrNotExist) {

@@ -28,7 +28,7 @@ const maxInMemoryBytes = models.MiB
 type entry struct {
 	*tar.Header
 
-	part, rest string // the first segment of its name, and the others
+	part, rest string // its name, split at the first slash
 	content    io.Reader
 }
 
@@ -37,7 +37,7 @@ func Verify(ctx context.Context, file string) (Contents, error) {
 	return read(ctx, file, func(entry) error { return nil })
 }
 
-// read calls use for each entry. The checksums come last, so the entries are verified only once read has returned without error.
+// read passes each entry to use(). The checksums come last, so the entries are verified only once read has returned without error.
 func read(ctx context.Context, file string, use func(entry) error) (contents Contents, err error) {
 	if info, err := os.Stat(file); err == nil && !info.Mode().IsRegular() {
 		return contents, fmt.Errorf("%s is not a plain file. Name one that forge backup wrote", file)
@@ -165,7 +165,7 @@ func (r *reader) readEntry(header *tar.Header, use func(entry) error) error {
 	return err
 }
 
-// isValidEntry reports whether a backup could contain the entry. This stops a crafted archive from writing anywhere else.
+// isValidEntry reports whether a backup could contain the entry. This stops a crafted archive from writing to other paths.
 func (r *reader) isValidEntry(e entry) bool {
 	switch inRepo := r.inRepo.MatchString(e.Name); {
 	case !fs.ValidPath(e.Name):

@@ -22,8 +22,8 @@ import (
 	"forge/models/platform/git"
 )
 
-// Restore fills an empty installation from an archive that has passed Verify. It leaves the schema at the archive's version and sending
-// paused. The caller must hold the repository store's exclusive lock.
+// Restore fills an empty installation from an archive that has passed Verify. It does not migrate past the archive's schema, and
+// it pauses mail and webhooks. The caller must hold the repository store's exclusive lock.
 //
 // The rows commit last. A failed restore therefore leaves only files, and a marker that lets the next attempt replace them.
 func (i Installation) Restore(ctx context.Context, file string, verified Contents) error {
@@ -73,7 +73,7 @@ func (i Installation) Restore(ctx context.Context, file string, verified Content
 }
 
 // disableConstraints drops the foreign keys, disables the triggers and empties the tables, none of which needs a superuser. Rows can then load
-// in any order without being counted twice. It returns the SQL that restores both, and so validates every key.
+// in any order without being counted twice. It returns SQL that brings back the triggers and the keys, which validates the keys.
 func (s session) disableConstraints(ctx context.Context, manifest Manifest) (string, error) {
 	var suspend, enforce strings.Builder
 	for _, table := range slices.Sorted(maps.Keys(manifest.Tables)) {
@@ -149,7 +149,7 @@ func extract(name string, e entry, linked string) error {
 	return errors.Join(err, file.Close())
 }
 
-// flushAll syncs all files under dir to disk. It does so in parallel, which lets the file system batch the commits.
+// flushAll syncs all files under dir to disk. It does so in parallel, which lets the file system batch its journal commits.
 func flushAll(dir string) error {
 	var flushing errgroup.Group
 	flushing.SetLimit(32)
@@ -168,7 +168,7 @@ func flushAll(dir string) error {
 	return errors.Join(err, flushing.Wait())
 }
 
-// markerFile returns the path of a file that exists while the repositories and blobs belong to a restore that has not committed.
+// markerFile returns the path of a file that marks the stored repositories and blobs as written by an uncommitted restore.
 func (i Installation) markerFile() string { return filepath.Join(i.Git.Dir(), "restore.unfinished") }
 
 func (i Installation) hasMarker() (bool, error) {
@@ -195,7 +195,7 @@ func (i Installation) CheckFinished(ctx context.Context) error {
 	return os.RemoveAll(i.markerFile())
 }
 
-// prepareForRestore checks that the installation is empty and writes the marker. After a failed restore, it removes that one's repositories.
+// prepareForRestore checks that the installation is empty and writes the marker. It removes a failed restore's repositories.
 func (i Installation) prepareForRestore(ctx context.Context) error {
 	if inUse, err := i.HasRows(ctx); err != nil {
 		return err

@@ -24,7 +24,8 @@ type snapshot struct {
 	repos []repoSnapshot
 	blobs map[string]upkeep.ReferencedBlob
 
-	// Push ids are not in commit order. A push is newer than the snapshot if it was created after since and is not in recent.
+	// Push ids are not in commit order. A push is newer than the snapshot if its created_at is after the field since, and
+	// its id is not in recent, which holds the pushes of that period that the snapshot saw.
 	since  time.Time
 	recent map[int64]bool
 }
@@ -60,7 +61,7 @@ func readSnapshot(ctx context.Context, tx bun.Tx, takenAt time.Time) (m snapshot
 }
 
 // refsAtSnapshot returns the refs as they were at the snapshot. A push that was in progress then is not undone: its row is in the backup, and
-// the restore reconciles that with the refs, as after a crash.
+// the restore reconciles that row with the refs, as after a crash.
 func (r *run) refsAtSnapshot(ctx context.Context, repo repoSnapshot) ([]git.Ref, error) {
 	folder := r.Git.Repo(repo.ID)
 	refs, err := folder.Refs(ctx, "refs/")
@@ -124,7 +125,7 @@ func (r *run) noteLostRefs(ctx context.Context, repo repoSnapshot) error {
 	return err
 }
 
-// undoPushes reverts in refs the pushes made after the snapshot. It misses none, because a push writes its row before it moves refs.
+// undoPushes reverts, in the map refs, the pushes made after the snapshot. It misses none: a push writes its row before moving refs.
 func (r *run) undoPushes(ctx context.Context, repo repoSnapshot, refs map[string]git.ID) error {
 	var pushes []models.Push
 	err := r.DB.NewSelect().Model(&pushes).Column("id", "state", "requested", "moved").

@@ -18,7 +18,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// A writer writes the archive to a temporary file, and renames that once it is complete.
+// A writer writes the archive to a temporary file, and renames the file once it is complete.
 type writer struct {
 	name    string
 	partial *os.File
@@ -26,7 +26,7 @@ type writer struct {
 	tar     *tar.Writer
 	time    time.Time
 
-	sumsFile *os.File // there may be millions of lines
+	sumsFile *os.File // SHA256SUMS is collected on disk, since it may have millions of lines
 	sums     *bufio.Writer
 	shared   map[git.SharedFile]string
 	buffer   []byte

@@ -22,7 +22,7 @@ type ACME struct {
 }
 
 // FromACME gets the certificate in the background, and renews it until stop is
-// called. The authority's challenge is answered within TLS, so port 80 can stay closed.
+// called. It answers the TLS-ALPN challenge on the HTTPS port, so port 80 can stay closed.
 func FromACME(ctx context.Context, acme ACME) (config *tls.Config, stop func(), err error) {
 	log := zapToSlog(acme.Log)
 	var magic *certmagic.Config

@@ -39,7 +39,7 @@ func (c *checkout) switchTo(ctx context.Context, actor access.Actor, place strin
 	return err
 }
 
-// edit replaces the lines above "=====" in change with those below it.
+// edit stages an edit to a file. The argument change has the lines to replace, a line "=====", and then the new lines.
 func (c *checkout) edit(ctx context.Context, path, change string) error {
 	content, staged := c.staged[path]
 	if !staged {

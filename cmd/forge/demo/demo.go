@@ -46,7 +46,7 @@ func checkEmpty(ctx context.Context, services *core.Services) error {
 	return err
 }
 
-// makeAccounts creates the sample accounts, and returns them by their part in the script, such as "tester".
+// makeAccounts creates the sample accounts, and returns them keyed by their role in the script, such as "tester".
 func makeAccounts(ctx context.Context, services *core.Services) (map[string]access.Actor, error) {
 	cast := map[string]access.Actor{}
 	for _, part := range []string{"maintainer", "developer", "reviewer", "tester", "writer", "ci"} {

@@ -19,8 +19,8 @@ import (
 	"forge/sshd/output"
 )
 
-// story is the demo script. Each txtar section is a step: "-- PART: LINE --", followed by its standard input. LINE is an SSH command, or
-// one of the git-like actions in player.step. The output of "keep COMMAND" replaces $KEPT in later lines.
+// story is the demo script. Each txtar section is a step: "-- ROLE: LINE --", followed by its standard input. ROLE picks the account.
+// LINE is an SSH command, or a git-like action from player.step. The output of "keep COMMAND" replaces $KEPT in later lines.
 //
 //go:embed story/*.txtar
 var story embed.FS

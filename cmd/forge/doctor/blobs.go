@@ -13,7 +13,7 @@ import (
 	"forge/models/upkeep"
 )
 
-// orphanAge is the age at which a blob without a row is reported. Uploads get their rows, and LFS content is collected, sooner.
+// orphanAge is the age at which a blob without a row is reported. By then an upload has its row, and unused LFS content is deleted.
 const orphanAge = 48 * time.Hour
 
 func (d *Doctor) blobRules() []rule {

@@ -12,7 +12,7 @@ type counter struct {
 	table   string
 	keys    []string
 	columns []string
-	actual  string // selects the keys and the columns; a row that it leaves out counts zero
+	actual  string // a query for the keys and the true counts; a row that it omits has counts of zero
 	sparse  bool   // a row of the table exists only once there is something to count
 }
 

@@ -48,7 +48,7 @@ type rule struct {
 	note   bool // its results are notes, not findings
 }
 
-// Examine runs every check, and reports each when it ends. With fix, it repairs what it can and checks again.
+// Examine runs every check, and reports each result as it arrives. If fix is set, it repairs what it can and checks again.
 func (d *Doctor) Examine(ctx context.Context, fix bool, report func(Result)) error {
 	for _, check := range []struct {
 		name  string
@@ -118,7 +118,7 @@ func (d *Doctor) findBySQL(query string, args ...any) func(context.Context) ([]s
 	}
 }
 
-// fixBySQL returns a fix function that runs statements in a transaction. A lock stops two doctors from applying the same repair.
+// fixBySQL returns a fix function that runs statements in a transaction. A lock keeps concurrent runs from repairing twice.
 func (d *Doctor) fixBySQL(statements string) func(context.Context) error {
 	return func(ctx context.Context) error {
 		return d.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
@@ -128,7 +128,7 @@ func (d *Doctor) fixBySQL(statements string) func(context.Context) error {
 	}
 }
 
-// confirmed wraps find to report only the problems that a second run finds too.
+// confirmed wraps a find function to report only the problems that a second run finds too.
 func confirmed(find func(context.Context) ([]string, error)) func(context.Context) ([]string, error) {
 	return func(ctx context.Context) ([]string, error) {
 		first, err := find(ctx)

@@ -48,8 +48,8 @@ func (d *Doctor) repoRules() []rule {
 	}
 }
 
-// inRepos returns a find function that checks every repository. It checks a suspect again with its row locked, which excludes any
-// operation that is changing both the row and the folder.
+// inRepos returns a find function that runs look() on every repository. One that fails is checked again with its row locked, so that
+// an operation that is midway through changing both the row and the folder is not reported.
 func (d *Doctor) inRepos(look func(context.Context, repoRow) []string) func(context.Context) ([]string, error) {
 	return func(ctx context.Context) (problems []string, err error) {
 		err = d.eachSuspect(ctx, look, func(ctx context.Context, repo repoRow) error {
@@ -60,7 +60,7 @@ func (d *Doctor) inRepos(look func(context.Context, repoRow) []string) func(cont
 	}
 }
 
-// eachSuspect calls locked, with the repository's row locked, for each one in which look finds a problem.
+// eachSuspect runs look() on every repository. Where that finds a problem, it locks the repository's row and calls locked().
 func (d *Doctor) eachSuspect(ctx context.Context, look func(context.Context, repoRow) []string,
 	locked func(context.Context, repoRow) error,
 ) error {
@@ -156,7 +156,7 @@ func (d *Doctor) lostPushes(ctx context.Context) (problems []string, err error) 
 	return problems, nil
 }
 
-// strayFolders finds folders without a row. It ignores empty ones, which a crash can leave while creating a repository.
+// strayFolders finds folders without a row. It ignores empty ones, which a crash during a repository's creation can leave.
 func (d *Doctor) strayFolders(ctx context.Context) (problems []string, err error) {
 	ids, err := d.Git.IDs()
 	if err != nil {
@@ -184,7 +184,7 @@ func (d *Doctor) unknown(ctx context.Context, ids []int64) (unknown []int64, err
 		pgdialect.Array(ids), events.RepoPurged).Scan(ctx, &unknown)
 }
 
-// awaitCreators waits for the transactions that are writing to repos now, since a folder is made before its row commits.
+// awaitCreators waits for the transactions now writing to the repos table, since a folder is made before its row commits.
 func (d *Doctor) awaitCreators(ctx context.Context) error {
 	const writers = `SELECT virtualtransaction FROM pg_locks WHERE relation = 'repos'::regclass AND mode = 'RowExclusiveLock'
 		AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`
@@ -205,7 +205,7 @@ func (d *Doctor) abandonedFolders(ctx context.Context) ([]string, error) {
 	}), err
 }
 
-// historyAdvice avoids advising a push, because git sends no objects that the server's refs claim to have.
+// historyAdvice avoids advising a push, because git does not resend objects that are reachable from the server's refs.
 const historyAdvice = "Move each damaged file out of the repository's folder. Then, as Forge's user, take the objects from a clone " +
 	"or an unpacked backup: git -C CLONE pack-objects --all --stdout </dev/null | git -C FOLDER index-pack --stdin"
 

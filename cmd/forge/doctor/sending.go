@@ -8,13 +8,14 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// rehearsalLength is how long after a restore the pause of sending is only a note. After that it was probably forgotten.
+// rehearsalLength is how long after a restore paused sending is a note, not a finding. A longer pause was probably forgotten.
 const rehearsalLength = time.Hour
 
 func (d *Doctor) sendingRules() []rule {
 	return []rule{
 		{
-			// A temporary error is reported only after an hour. Refused settings are reported at once, since they will not recover.
+			// A temporary error is reported only after an hour. If the mail server refuses Forge's settings, that is reported at once,
+			// since retries will not help.
 			find: d.findBySQL(`
 				SELECT format('Mail is waiting (%s in all): %s', count(*), left(split_part(min(last_error), E'\n', 1), 300))
 				FROM domain_events WHERE state = 'pending' AND queue = ? AND last_error <> ''

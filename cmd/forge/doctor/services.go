@@ -10,7 +10,7 @@ import (
 	"forge/models"
 )
 
-// minFreeBytes is the minimum free disk space: roughly one large push plus PostgreSQL's log.
+// minFreeBytes is the minimum free disk space: roughly one large push plus PostgreSQL's write-ahead log.
 const minFreeBytes = 128 * models.MiB
 
 func (d *Doctor) serviceRules() []rule {
@@ -24,7 +24,7 @@ func (d *Doctor) serviceRules() []rule {
 		{find: findByProbe("The blob store takes no files", d.probeBlobs), advice: "Check its disk, or FORGE_BLOB_URL."},
 		{find: findByProbe("The mail server cannot be used", d.Mail.Ping), advice: "Start it, or mend FORGE_SMTP_URL. Mail waits until then."},
 		{
-			// A mistyped folder becomes a new, empty installation, which would pass every check.
+			// A mistyped data folder becomes a new, empty installation, which would pass every check.
 			find: d.findBySQL(`SELECT 'This installation has no accounts. If it should have, check FORGE_DATA_DIR and FORGE_DATABASE_URL.' WHERE NOT EXISTS (SELECT FROM users)`),
 			note: true,
 		},

@@ -11,7 +11,7 @@ func (d *Doctor) pushRules() []rule {
 	return []rule{{find: confirmed(d.abandonedPushes), fix: d.Refs.Sweep}}
 }
 
-// abandonedPushes finds pushes whose process has died. It skips the last minute's, which a worker is about to recover.
+// abandonedPushes finds pushes whose process has died. It skips pushes under a minute old, which a worker will soon recover.
 func (d *Doctor) abandonedPushes(ctx context.Context) (problems []string, err error) {
 	var open []models.Push
 	err = d.DB.NewSelect().Model(&open).Column("id", "repo_id", "writer").
@@ -35,7 +35,7 @@ func (d *Doctor) eventRules() []rule {
 			fix: func(ctx context.Context) error { return d.Queues.RetrySetAside(ctx, d.Admin) },
 		},
 		{
-			// A worker locks or leases the event that it handles, so a queue with such an event is slow rather than stuck.
+			// A worker locks or leases the event that it handles, so a queue with a locked or leased event is slow, not stuck.
 			find: confirmed(d.findBySQL(`
 				WITH due AS (SELECT id, queue, run_at FROM domain_events WHERE state = 'pending' AND run_at <= now()),
 				late AS (SELECT queue, min(run_at) AS since FROM due GROUP BY queue HAVING min(run_at) < now() - interval '10 minutes'),

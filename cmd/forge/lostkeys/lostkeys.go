@@ -50,7 +50,7 @@ func Lost(ctx context.Context, database *db.DB, dir string) (paths []string, err
 	return paths, nil
 }
 
-// Replace makes a new key for each one that is lost, and returns their paths. It keeps the others.
+// Replace makes a new key for each one that is lost, and returns their paths. Intact keys are kept.
 func Replace(ctx context.Context, database *db.DB, admin access.SiteAdmin, dir string) (paths []string, err error) {
 	paths, err = Lost(ctx, database, dir)
 	if err != nil || len(paths) == 0 {
@@ -81,7 +81,7 @@ func served(ctx context.Context, database *db.DB) (names []string, err error) {
 	if hasRecord {
 		err = database.NewSelect().Table("served_host_keys").Column("file").Scan(ctx, &names)
 	}
-	// Older releases did not record this. Their keys count as served if anyone has signed in over SSH.
+	// Older releases did not record the served keys. Their keys count as served if anyone has signed in over SSH.
 	if len(names) == 0 && keyWasUsed {
 		return hostkeys.FileNames(), err
 	}

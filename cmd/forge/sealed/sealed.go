@@ -19,7 +19,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// Kind is a kind of encrypted value. Its key is derived from this string, so it must never change.
+// Kind is a kind of encrypted value. Each kind's key is derived from its string, so the strings must never change.
 type Kind string
 
 // The kinds. A new one needs its rows in the query below, and a step in Discard.
@@ -44,7 +44,7 @@ const allValues = `
 type Value struct {
 	Kind   Kind
 	ID     int64  // of the user, the webhook, the event or the import
-	Holder string // describes that owner in messages
+	Holder string // names that user, webhook, event or import in messages
 }
 
 func (v Value) String() string { return "the " + v.Kind.noun() + " (" + v.Holder + ")" }
@@ -77,7 +77,7 @@ func (r Report) Summary() string {
 	return strings.Join(parts, ", ")
 }
 
-// Check tries keys on every encrypted value, one at a time.
+// Check tries to decrypt every encrypted value with the given keys, one value at a time.
 func Check(ctx context.Context, db bun.IConn, keys secrets.Keys) (report Report, err error) {
 	rows, err := db.QueryContext(ctx, allValues, SecondFactor, Webhook, Mail, ImportToken, mail.Queued)
 	if err != nil {
@@ -104,7 +104,7 @@ type SecondFactors interface {
 	DiscardSecondFactor(ctx context.Context, tx *db.Tx, admin access.SiteAdmin, userID int64) error
 }
 
-// Discard removes every value that the platform's key cannot decrypt, all or none, and returns them.
+// Discard removes every value that the platform's key cannot decrypt, in one transaction, and reports them.
 // A webhook is switched off rather than left to send deliveries without a signature.
 func Discard(ctx context.Context, p *platform.Platform, accounts SecondFactors, admin access.SiteAdmin) (report Report, err error) {
 	err = p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {

@@ -13,7 +13,7 @@ import (
 	"time"
 )
 
-// A child is a server program that is kept running.
+// A child is PostgreSQL or Redis, as a child process that Forge keeps running.
 type child struct {
 	name    string
 	command func() *exec.Cmd
@@ -160,7 +160,7 @@ func run(ctx context.Context, cmd *exec.Cmd, log *slog.Logger) error {
 
 const maxLastLines = 10
 
-// output logs what a child prints, and keeps the end of it to explain a failure.
+// output logs what a child prints, and keeps the last lines to explain a failure.
 type output struct {
 	log     *slog.Logger
 	partial []byte
@@ -180,7 +180,7 @@ func (o *output) Write(p []byte) (int, error) {
 }
 
 func (o *output) add(line string) {
-	// PostgreSQL survives both of these by restarting its own processes, so nothing else would report them.
+	// Log PostgreSQL's crashes as errors. It recovers by restarting its own processes, so supervise never sees them.
 	if strings.HasPrefix(line, "PANIC:") || strings.Contains(line, "was terminated by signal") {
 		o.log.Error(line)
 	} else {

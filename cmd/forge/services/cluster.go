@@ -41,7 +41,7 @@ func (c *cluster) close() { c.folder.Close() }
 func (c *cluster) command(program string, args ...string) *exec.Cmd {
 	dir := c.folder.Name()
 	if c.owner != nil && runtime.GOOS == "linux" {
-		// The owner may lack access to a parent folder, such as root's home. The inherited descriptor needs none.
+		// PostgreSQL's user may lack access to a parent folder, such as root's home. A path via the inherited descriptor avoids those.
 		dir = "/proc/self/fd/3"
 	}
 	cmd := exec.Command(filepath.Join(c.programs.dir, program), append([]string{"-D", dir}, args...)...)
@@ -50,8 +50,8 @@ func (c *cluster) command(program string, args ...string) *exec.Cmd {
 	return cmd
 }
 
-// clusterOwner returns the user that PostgreSQL runs as when Forge is root: the owner of dir. If that is root, as for a new or copied
-// folder, dir is first handed to an unprivileged user.
+// clusterOwner returns the user that PostgreSQL runs as when Forge is root: the owner of dir. If root owns dir, as with a new or
+// copied folder, it is first chowned to an unprivileged user.
 func clusterOwner(dir string) (*syscall.Credential, error) {
 	if os.Geteuid() != 0 {
 		return nil, nil
@@ -69,7 +69,7 @@ func clusterOwner(dir string) (*syscall.Credential, error) {
 		return nil, err
 	}
 	defer root.Close()
-	// The folder itself is changed last, so that an interrupted run is repeated.
+	// The folder itself is changed last, so that after an interruption root still owns it and the next start tries again.
 	err = fs.WalkDir(root.FS(), ".", func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || path == "." {
 			return err
@@ -94,7 +94,7 @@ func unprivilegedUser() (uid, gid uint32) {
 	return nobody, nobody
 }
 
-// createCluster runs initdb in a temporary folder and renames that, so that a cluster is either complete or absent.
+// createCluster runs initdb in a temporary folder and then renames the folder, so that a cluster is either complete or absent.
 func createCluster(ctx context.Context, config Config, programs installation, lock *os.File) error {
 	final := filepath.Join(config.Dir, postgresFolder)
 	if err := os.Remove(final); err != nil && !errors.Is(err, os.ErrNotExist) {
@@ -124,7 +124,7 @@ func initdb(ctx context.Context, config Config, programs installation, lock *os.
 		return err
 	}
 	defer cluster.close()
-	// Sorting by bytes is the fastest, and no upgrade of the C library can reorder an index.
+	// The C locale sorts by bytes. That is the fastest, and an upgrade of the C library cannot change the order and corrupt an index.
 	args := []string{"--username=" + databaseRole, "--auth-local=trust", "--auth-host=reject", "--data-checksums",
 		"--encoding=UTF8", "--locale=C", "--lc-ctype=" + characterType}
 	if config.Throwaway {

@@ -56,7 +56,7 @@ type VersionError struct {
 func (e *VersionError) Error() string {
 	text := fmt.Sprintf(otherVersion, e.Dir, e.Made, e.Installed)
 	if made, _ := strconv.Atoi(e.Made); made > e.Installed {
-		return text // a database moves only to a newer version
+		return text // a database cannot be downgraded, so leave out the upgrade steps
 	}
 	return text + fmt.Sprintf(upgradeSteps, e.Made, e.Installed)
 }

@@ -14,16 +14,17 @@ import (
 const (
 	// serverLock is held by forge serve for as long as it runs.
 	serverLock = "server.lock"
-	// childrenLock is held by the process that runs the services, and by the services through an inherited descriptor. After kill -9 it
-	// therefore stays locked until the last orphan has shut down.
+	// childrenLock is held by the Forge process that starts PostgreSQL and Redis, and by both of them through an inherited descriptor.
+	// If Forge gets kill -9, the lock therefore stays held until both have shut down.
 	childrenLock = "children.lock"
-	// lendingLock is held by forge serve while its services are ready for other commands.
+	// lendingLock is held by forge serve while other commands may connect to its PostgreSQL and Redis.
 	lendingLock = "lending.lock"
 )
 
 var errServerRunning = errors.New("a server runs the services")
 
-// lock waits for the right to run the services, and returns the file that holds it.
+// lock waits for childrenLock, and returns the locked file. Unless config.Server is set, it returns errServerRunning
+// when a running server's services can be used instead.
 func (s *Services) lock(ctx context.Context, config Config) (*os.File, error) {
 	if config.Server {
 		server, err := s.openLock(config.Dir, serverLock)
@@ -86,7 +87,7 @@ func (s *Services) openLock(dir, name string) (*os.File, error) {
 		return nil, err
 	}
 	s.onStop(func() {
-		// Closing is not enough to unlock: a child may share the descriptor, if only between fork and exec.
+		// Unlock explicitly: closing is not enough while a child process shares the descriptor, as any does between fork and exec.
 		if name != childrenLock {
 			_ = syscall.Flock(int(file.Fd()), syscall.LOCK_UN)
 		}
@@ -106,7 +107,7 @@ func tryLock(file *os.File, kind int) (bool, error) {
 	return true, nil
 }
 
-// poll calls done at growing intervals, until it returns true or an error.
+// poll calls done() at growing intervals, until it returns true or an error.
 func poll(ctx context.Context, done func() (bool, error)) error {
 	for pause := 2 * time.Millisecond; ; pause = min(pause*5/4, 100*time.Millisecond) {
 		if ok, err := done(); ok || err != nil {

@@ -80,7 +80,7 @@ func serverOptions(throwaway bool) []string {
 	return options
 }
 
-// pidFile returns the lines of postmaster.pid. PostgreSQL documents their order, and pg_ctl reads them too.
+// pidFile returns three lines of postmaster.pid. PostgreSQL documents their order, and pg_ctl reads them too.
 func pidFile(dir string) (pid, socketFolder, status string) {
 	content, _ := os.ReadFile(filepath.Join(dir, "postmaster.pid"))
 	lines := strings.Split(string(content), "\n")

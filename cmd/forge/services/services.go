@@ -17,14 +17,14 @@ type Config struct {
 	Postgres bool
 	Redis    bool
 	// Server is set by forge serve. A data folder has one server at a time, and
-	// other commands borrow its services instead of starting their own.
+	// other commands connect to its PostgreSQL and Redis instead of starting their own.
 	Server bool
 	// Throwaway gives up durability for speed. It is for tests only.
 	Throwaway bool
 	Log       *slog.Logger
 }
 
-// Services are the running services. The URL of one that was not asked for is empty.
+// Services holds the URLs of the running PostgreSQL and Redis. A URL is empty if Config did not ask for that service.
 type Services struct {
 	DatabaseURL string
 	RedisURL    string
@@ -32,12 +32,12 @@ type Services struct {
 	cleanups []func()
 }
 
-// Start returns once the services accept connections. One that dies later is
-// restarted until Stop, and all of them end when this process does.
+// Start returns once the services accept connections. Until Stop is called, a service
+// that dies is restarted. The services also end when this process does.
 func Start(ctx context.Context, config Config) (*Services, error) {
 	s := &Services{}
 	if !config.Postgres && !config.Redis {
-		// Nodes with outside services may share one data folder, so nothing is locked.
+		// Nodes with an external PostgreSQL and Redis may share one data folder, so nothing is locked.
 		return s, nil
 	}
 	if err := s.start(ctx, config); err != nil {
@@ -47,7 +47,7 @@ func Start(ctx context.Context, config Config) (*Services, error) {
 	return s, nil
 }
 
-// Stop ends the children that Start made, waits for them and unlocks the data folder.
+// Stop shuts down the processes that Start launched, waits for them and unlocks the data folder.
 func (s *Services) Stop() {
 	for _, cleanup := range slices.Backward(s.cleanups) {
 		cleanup()
@@ -71,7 +71,7 @@ func (s *Services) start(ctx context.Context, config Config) (err error) {
 	if err != nil {
 		return err
 	}
-	// Redis starts first, so that a missing installation is reported before the slow initdb.
+	// Redis starts first, so that a missing redis-server is reported before the slow initdb.
 	if config.Redis {
 		if err := s.startRedis(ctx, config, lock); err != nil {
 			return err
@@ -88,7 +88,7 @@ func (s *Services) start(ctx context.Context, config Config) (err error) {
 	return nil
 }
 
-// borrow sets the URLs to the services of the server that is running in the data folder.
+// borrow points the URLs at the PostgreSQL and Redis of the forge serve that is running in the data folder.
 func (s *Services) borrow(config Config) error {
 	if config.Postgres {
 		sockets, err := s.shortPath(filepath.Join(config.Dir, postgresFolder))

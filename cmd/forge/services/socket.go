@@ -8,13 +8,13 @@ import (
 	"strings"
 )
 
-// maxSocketFolder leaves room for PostgreSQL's socket name in the 104 bytes that macOS allows. Linux allows 108.
+// maxSocketFolder is the longest folder path that PostgreSQL's socket fits in: macOS allows a socket path 104 bytes, and Linux 108.
 const maxSocketFolder = 103 - len("/"+postgresSocket)
 
-// shortPath returns a path to dir that is short enough for a socket address, and valid until Stop. Only clients need it: the children
-// bind their sockets by relative paths.
+// shortPath returns a path to dir that is short enough for a Unix socket address. The path works until Services.Stop is called.
+// It is needed only to connect: PostgreSQL and Redis run inside dir, and bind their sockets by relative paths.
 func (s *Services) shortPath(dir string) (string, error) {
-	// In a PostgreSQL URL a comma separates hosts.
+	// A path with a comma cannot be used either, because a comma separates hosts in a PostgreSQL URL.
 	if len(dir) <= maxSocketFolder && !strings.Contains(dir, ",") {
 		return dir, nil
 	}

@@ -23,7 +23,7 @@ type Upgrade struct {
 }
 
 // UpgradePostgres copies the private database of a data folder to the newest installed version, and puts the copy
-// in its place. The former database is never changed, and stays in use unless the copy is whole.
+// in its place. The former database is never changed, and stays in use if the copy fails.
 func UpgradePostgres(ctx context.Context, dataDir string, log *slog.Logger) (upgrade Upgrade, err error) {
 	if dataDir, err = filepath.Abs(dataDir); err != nil {
 		return upgrade, err
@@ -60,7 +60,7 @@ func UpgradePostgres(ctx context.Context, dataDir string, log *slog.Logger) (upg
 	return upgrade, finishUpgrade(dir)
 }
 
-// copyToNewest makes draft a data folder with a copy of the database. It returns once both servers have stopped.
+// copyToNewest copies the database into a new data folder at the path draft. It returns once both PostgreSQL servers have stopped.
 func copyToNewest(ctx context.Context, config Config, lock *os.File, draft string) (version int, err error) {
 	if err := errors.Join(os.RemoveAll(draft), os.Mkdir(draft, 0o700)); err != nil {
 		return 0, err
@@ -94,7 +94,7 @@ func copyToNewest(ctx context.Context, config Config, lock *os.File, draft strin
 }
 
 // finishUpgrade puts a finished copy in place once the former database has been moved aside. If the former
-// one is still in place, the upgrade was killed before that, and its copy would go out of date.
+// database is still in place, the upgrade was killed before the move, and the copy is deleted, since it would go out of date.
 func finishUpgrade(dir string) error {
 	if _, err := os.Lstat(dir + readySuffix); err != nil {
 		return nil
@@ -105,7 +105,7 @@ func finishUpgrade(dir string) error {
 	return os.RemoveAll(dir + readySuffix)
 }
 
-// freeName returns path, with a number after it if something has that name.
+// freeName returns path, with a number appended if path already exists.
 func freeName(path string) string {
 	name := path
 	for number := 2; ; number++ {

@@ -6,8 +6,8 @@ import (
 	"syscall"
 )
 
-// AfterExit has a shell run script, with arg as $1, once this process has ended
-// in any way, kill -9 included, unless dismiss is called first. The shell waits
+// AfterExit starts a shell that runs the script, with arg as $1, once this process
+// has ended in any way, even by kill -9. Calling dismiss cancels that. The shell waits
 // on a pipe, which unlike Linux's parent-death signal also works on macOS.
 func AfterExit(script, arg string) (dismiss func(), err error) {
 	shell := exec.Command("/bin/sh", "-c", "read -r _; "+script, "watchdog", arg)

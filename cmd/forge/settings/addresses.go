@@ -30,7 +30,7 @@ func isPort(value string) bool {
 	return err == nil
 }
 
-// origin reads a URL that is only a scheme, a host and perhaps a user and a port, and drops the port that its scheme implies.
+// origin parses a URL of the form scheme://[user@]host[:port], and drops the port if it is the scheme's default.
 func origin(value string, defaultPorts map[string]string) (*url.URL, bool) {
 	parsed, err := url.Parse(value)
 	if err != nil || defaultPorts[parsed.Scheme] == "" || parsed.Hostname() == "" || parsed.Port() != "" && !isPort(parsed.Port()) ||

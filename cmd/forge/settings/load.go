@@ -44,7 +44,7 @@ func Register(flags *pflag.FlagSet) {
 	}
 }
 
-// A source is one of the places that settings come from, by variable name.
+// A source holds the settings from one place, such as the flags or the environment, keyed by variable name.
 type source map[string]entry
 
 type entry struct {
@@ -159,7 +159,7 @@ func ReadFile(path string) (string, error) {
 }
 
 func unknownNames(sources []source, known []string) (warnings []string) {
-	// The prefix is left out of the comparison, or any two short names would look alike.
+	// Suggestions compare names without FORGE_, since that shared prefix would make any two short names look alike.
 	short := collect.Map(known, func(variable string) string { return strings.TrimPrefix(variable, prefix) })
 	for _, source := range sources {
 		for _, variable := range slices.Sorted(maps.Keys(source)) {

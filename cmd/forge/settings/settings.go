@@ -48,8 +48,8 @@ type Roles struct{ Web, SSH, Worker bool }
 // A setting is one row of the table. Its variable is FORGE_<name>, and its flag the name in lower case with dashes.
 type setting struct {
 	name    string
-	initial string // the default, read like any other value
-	unset   string // for the docs: what applies where there is no default
+	initial string // the default, parsed like any other value
+	unset   string // for the docs: what happens if a setting without a default is not given
 	secret  bool   // also takes a _FILE form, and is never shown
 	meaning string
 	set     func(value string) error

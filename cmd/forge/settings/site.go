@@ -50,7 +50,7 @@ func reachable(address string) (host, port string) {
 	return host, port
 }
 
-// checkCombinations refuses combinations of values that are valid on their own.
+// checkCombinations refuses settings that are each valid but do not work together.
 func (s *Settings) checkCombinations() error {
 	switch {
 	case (s.TLSCert == "") != (s.TLSKey == ""):

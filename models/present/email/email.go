@@ -45,12 +45,12 @@ func issueBody(site urls.Site, thread notify.MailThread) []mail.Block {
 	if len(thread.Updates) > len(shown) {
 		body = append(body, mail.Text(fmt.Sprintf("These are the latest %d of %d updates.", len(shown), len(thread.Updates))))
 	}
-	// Sanitized HTML has unescaped quotation marks only around attribute values, so this cannot match inside text.
+	// Sanitized HTML has unescaped quotation marks only around attribute values, so these replacements cannot match inside text.
 	absoluteLinks := strings.NewReplacer(` href="/`, ` href="`+site.URL("/"), ` src="/`, ` src="`+site.URL("/"))
 	var quoted []string
 	for _, update := range shown {
 		summary := present.NotificationSummaryWithCause(update.Item, update.Cause)
-		// Several events quote the description, such as opening an issue and assigning it. It is shown once.
+		// Several events quote the description, such as opening an issue and assigning it. The mail shows it once.
 		if update.Body == "" || update.Details.CommentID == 0 && slices.Contains(quoted, update.Body) {
 			body = append(body, mail.Text(summary+"."))
 			continue

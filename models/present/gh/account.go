@@ -15,7 +15,7 @@ type Viewer struct {
 	Organization string `json:"organization"`
 }
 
-// NewViewer converts a user. Home is the name of their home organization.
+// NewViewer converts a user. home is the name of their home organization.
 func NewViewer(user *models.User, home string) Viewer {
 	return Viewer{user.Login, user.Name, user.Email, user.Admin, home}
 }

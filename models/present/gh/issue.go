@@ -93,14 +93,14 @@ type TimelineEvent struct {
 	CreatedAt   Time             `json:"createdAt"`
 	Commit      string           `json:"commit,omitempty"`
 	Source      string           `json:"source,omitempty"`
-	Repository  string           `json:"repository,omitempty"` // of the commit, or the one that the issue was transferred from
+	Repository  string           `json:"repository,omitempty"` // the commit's repository, or where the issue was transferred from
 	StateReason string           `json:"stateReason,omitempty"`
 	Label       string           `json:"label,omitempty"`
 	Assignee    string           `json:"assignee,omitempty"`
 	Milestone   string           `json:"milestone,omitempty"`
 	From        string           `json:"from,omitempty"`
 	To          string           `json:"to,omitempty"`
-	Team        string           `json:"team,omitempty"`  // that was asked for a review
+	Team        string           `json:"team,omitempty"`  // the team that was asked for a review
 	State       string           `json:"state,omitempty"` // of a review
 }
 

@@ -11,7 +11,7 @@ type Label struct {
 	CreatedAt   Time   `json:"createdAt"`
 }
 
-// NewLabel converts a label. The url is that of the list of its issues.
+// NewLabel converts a label. url links to the list of issues that have the label.
 func NewLabel(label models.Label, url string) Label {
 	return Label{label.ID, label.Name, label.Color, label.Description, url, Time(label.CreatedAt)}
 }
@@ -29,7 +29,7 @@ type Milestone struct {
 	ClosedAt     Time   `json:"closedAt"`
 }
 
-// NewMilestone converts a milestone. The url is that of the list of its issues.
+// NewMilestone converts a milestone. url links to the list of the milestone's issues.
 func NewMilestone(m models.Milestone, url string) Milestone {
 	return Milestone{
 		ID: m.ID, Title: m.Title, Description: m.Description, State: Enum(m.State), DueOn: Time(m.DueOn),

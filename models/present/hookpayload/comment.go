@@ -60,7 +60,7 @@ func (b *payloadBuilder) commentAtEvent(ctx context.Context, s *subject, id int6
 	return comment, err
 }
 
-// deletedComment returns a deleted comment without its text. The event of its deletion has the author and the time.
+// deletedComment returns a deleted comment without its text. The author and the creation time come from the deletion's event.
 func (b *payloadBuilder) deletedComment(ctx context.Context, id int64) (*models.Comment, error) {
 	deletion := new(outbox.Event)
 	err := b.p.DB.NewSelect().Model(deletion).

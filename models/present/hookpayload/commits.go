@@ -10,7 +10,7 @@ import (
 )
 
 // pushedCommits converts head, and then the other commits in ids.
-// It stops adding commits once their messages and authors exceed room bytes, and likewise stops adding paths.
+// room is a budget in bytes. It applies once to the commits' messages and authors, and again to their changed paths.
 func (b *payloadBuilder) pushedCommits(ctx context.Context, head *git.Commit, ids []git.ID, room int) ([]rest.PushedCommit, error) {
 	folder, commits, used := b.p.Git.Repo(b.repo.ID), []*git.Commit{head}, 0
 	rest := slices.DeleteFunc(slices.Clone(ids), func(id git.ID) bool { return id == head.ID })

@@ -88,7 +88,7 @@ func (b *payloadBuilder) loadEnvelope(ctx context.Context) (err error) {
 		return err
 	}
 	if b.repo.OwnerOrgID != b.event.OrgID {
-		// The repository was transferred, and no snapshot predates that. Its former organization may not see where it went.
+		// The repository was transferred, and no snapshot has its former owner. The former organization must not learn the new owner.
 		b.task.ExcludeOrgHooks()
 	}
 	b.envelope = rest.Envelope{Action: b.task.Action, Repository: new(b.shapes.Repository(b.repo))}
@@ -135,7 +135,7 @@ func encode[Body any](body Body) (string, error) {
 	return strings.TrimSuffix(encoded.String(), "\n"), err
 }
 
-// person loads a user. It returns the ghost for a deleted account and for the id 0, as when a deploy key acted.
+// person loads a user. It returns the placeholder user "ghost" for a deleted account and for the id 0, as when a deploy key acted.
 func (b *payloadBuilder) person(ctx context.Context, id int64) (models.Person, error) {
 	found, err := loadByID[models.User](ctx, b.p.DB, "id", id)
 	if len(found) == 0 {
@@ -154,7 +154,7 @@ func (b *payloadBuilder) org(ctx context.Context, id int64) (*models.Org, error)
 	return org, b.p.DB.NewSelect().Model(org).Where("id = ?", id).Scan(ctx)
 }
 
-// loadByID loads the rows that have these ids and still exist, sorted by the column order.
+// loadByID loads the rows that have these ids and still exist, sorted by the column that order names.
 func loadByID[Row any](ctx context.Context, q db.Querier, order string, ids ...int64) (rows []Row, err error) {
 	if len(ids) > 0 {
 		err = q.NewSelect().Model(&rows).Where("id IN (?)", bun.List(ids)).Order(order).Scan(ctx)

@@ -15,7 +15,7 @@ func (b *payloadBuilder) is(kinds ...models.EventKind) bool {
 	return slices.ContainsFunc(kinds, func(kind models.EventKind) bool { return b.event.Kind == events.TimelineKind(kind) })
 }
 
-// issueOrPull builds the payload of "issues" or "pull_request". Changes that an import made have none.
+// issueOrPull builds the payload of "issues" or "pull_request". Changes that an import made get no payload.
 func (b *payloadBuilder) issueOrPull(ctx context.Context) error {
 	details, err := outbox.PayloadOf[events.IssuePayload](b.event)
 	if err != nil || details.Imported {

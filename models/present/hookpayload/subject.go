@@ -76,7 +76,7 @@ func (b *payloadBuilder) applyIssueSnapshot(ctx context.Context, issue *models.I
 }
 
 // bodyAtEvent returns the version of a comment, or of the issue's body for commentID 0, that the snapshot refers to.
-// A deleted version is empty. The caller loads current first, so that an edit in between is found here.
+// A deleted version is empty. The caller loads the current text before this query, so that an edit between the two is not missed.
 func (b *payloadBuilder) bodyAtEvent(ctx context.Context, commentID int64, current string) (body string, editedSince bool, err error) {
 	if b.snapshot.Issue == nil {
 		return current, false, nil

@@ -51,7 +51,7 @@ type Pusher struct {
 	Email *string `json:"email"`
 }
 
-// PushRepository is the variant of Repository that GitHub uses only in push payloads. Receivers depend on its differences.
+// PushRepository is the variant of Repository that GitHub uses only in push payloads. Receivers rely on its different field types.
 type PushRepository struct {
 	Repository
 

@@ -44,7 +44,7 @@ type FullOrganization struct {
 	MembersCanPublishRepos *bool   `json:"members_can_change_repo_visibility,omitzero"`
 }
 
-// FullOrganization converts an organization as its actor may see it.
+// FullOrganization converts an organization with only the fields that org.Actor may see.
 func (b *Builder) FullOrganization(org access.Org) FullOrganization {
 	full := FullOrganization{
 		Organization: b.Organization(org.Org), Name: org.DisplayName, Blog: OrNull(org.Website), Location: OrNull(org.Location),

@@ -22,7 +22,7 @@ func ParsePermission(typed string) (models.Role, error) {
 	return models.ParseRole(typed)
 }
 
-// Permissions is a role as flags: those of the role and of all lower roles are true.
+// Permissions expresses a role as flags. The flags for that role and for all lower roles are true.
 type Permissions struct {
 	Admin    bool `json:"admin"`
 	Maintain bool `json:"maintain"`

@@ -98,7 +98,7 @@ func license(name string) *License {
 	return &License{Key: strings.ToLower(name), Name: name, SPDXID: name}
 }
 
-// Repositories converts rows that the viewer can read. It adds the owners' avatars and, if the viewer is signed in, their permissions.
+// Repositories converts rows that the viewer can read. It adds the owners' avatars and, if signed in, the viewer's permissions.
 func (b *Builder) Repositories(ctx context.Context, viewer access.Actor, rows []models.Repo) ([]Repository, error) {
 	type extra struct {
 		Avatar string

@@ -14,8 +14,8 @@ import (
 // APIPath is the prefix of the API URLs in responses and payloads.
 const APIPath = "/api/v3"
 
-// Builder converts rows to the JSON types. Its methods without a context do no I/O. Those with one load what the rows lack,
-// with a fixed number of queries for any number of rows. They use the pool, so do not call them in a transaction.
+// Builder converts rows to the JSON types. Its methods without a context do no I/O. Methods with a context load missing data,
+// in a fixed number of queries for any number of rows. They use the connection pool, so do not call them in a transaction.
 type Builder struct {
 	p        *platform.Platform
 	code     *code.Service
