@@ -9,7 +9,7 @@ import (
 
 // Gate is the precondition of a migration that adds a constraint: no existing row may violate it.
 type Gate struct {
-	Version int    // of the migration that it guards
+	Version int    // the version of the migration that this gate guards
 	Counts  string // describes the violating rows, such as "users without an organization"
 	Count   int64
 	Reached bool // the previous migration is applied, so the rows can be counted
@@ -17,7 +17,7 @@ type Gate struct {
 	lock, count, backfill string
 }
 
-// Go reports whether the migration can run with nothing to backfill.
+// Go reports whether the gate is passed, as in "go/no-go": the migration can run with nothing to backfill.
 func (g Gate) Go() bool { return g.Reached && g.Count == 0 }
 
 // UsersWithoutHome is a FROM clause that selects, as u, the users without a valid home organization.

@@ -38,7 +38,7 @@ func Status(ctx context.Context, db *sql.DB) (all []Migration, err error) {
 	return all, err
 }
 
-// Up applies the pending migrations up to version to, or all of them if to is 0, and returns those it applied.
+// Up applies the pending migrations up to the given version, or all of them if the version is 0, and returns those it applied.
 func Up(ctx context.Context, db *sql.DB, to int) ([]Migration, error) {
 	var applied []Migration
 	for {

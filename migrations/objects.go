@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// Newest returns the version that this program's migrations lead to.
+// Newest returns the version of the last embedded migration.
 func Newest() (int, error) {
 	all, err := embedded()
 	if err != nil {
@@ -18,7 +18,7 @@ func Newest() (int, error) {
 	return all[len(all)-1].Version, nil
 }
 
-// Declared lists the objects of a kind, such as TABLE, that the migrations create. The database may hold others that are not Forge's.
+// Declared lists the database objects of one kind, such as TABLE, that the migrations create. Any other object is not Forge's.
 func Declared(kind string) ([]string, error) {
 	all, err := embedded()
 	if err != nil {

@@ -2,7 +2,7 @@
 //
 // Each scarce resource is a Pool of slots. Anonymous and signed-in requests have separate concurrency limits, and
 // one account may hold only a share of the slots. So neither anonymous traffic nor a single account can lock
-// members out. Health checks and background jobs use no pool.
+// signed-in users out. Health checks and background jobs use no pool.
 package admission
 
 import (
@@ -21,18 +21,18 @@ const (
 	// memoryWait is shorter than requestWait because the request holds its work slot while it waits for memory.
 	memoryWait = 10 * time.Second
 
-	// clientsAtLimit is how many accounts can each have OPEN_REQUESTS at once.
+	// clientsAtLimit is how many accounts can be at their OPEN_REQUESTS limit at the same time.
 	clientsAtLimit = 16
 )
 
 // Controller holds the concurrency limits of one node.
 type Controller struct {
 	open      *Pool // requests and commands in any state, including those waiting for their client
-	streams   *Pool // event streams of open pages
+	streams   *Pool // server-sent event streams, which update pages open in a browser
 	sessions  *Pool // SSH sessions, each of which can buffer 2 MiB of input
 	working   *Pool // work slots: requests and commands that the server is actively processing
-	large     *Pool // requests that hold more than smallBytes
-	huge      *Pool // requests that hold more than largeBytes
+	large     *Pool // requests that hold more than smallBytes of memory
+	huge      *Pool // requests that hold more than largeBytes of memory
 	git       *Pool
 	costly    timedPool
 	downloads timedPool
@@ -119,7 +119,7 @@ type timeLimit struct {
 	time time.Duration
 }
 
-// holdsSlotKey marks a context whose work already holds a slot of the pool, so that nested work does not wait for a second one.
+// holdsSlotKey marks a context whose work already holds a slot of the pool, so that nested work does not wait for another slot.
 type holdsSlotKey struct{ pool *Pool }
 
 func (p timedPool) run(ctx context.Context, actor Caller, work func(context.Context) error) error {

@@ -10,8 +10,8 @@ import (
 	"forge/models/platform/rate"
 )
 
-// IdleConnections limits the connections that have no admitted request: new ones, those that are authenticating, and
-// keep-alive ones. At the limit it closes an old connection instead of refusing the new one, which might be a member's.
+// IdleConnections limits the connections that have no admitted request: new, authenticating and keep-alive connections.
+// At the limit it closes an old connection instead of refusing the new one, which might come from a signed-in user.
 type IdleConnections struct {
 	limit int
 
@@ -32,14 +32,14 @@ type connection struct {
 
 type connectionKey struct{}
 
-// Watch adds a connection that carries one request at a time. While a request whose context derives from the
-// returned one is admitted, the connection does not count as idle.
+// Watch adds a connection that carries one request at a time, and returns the parent context for those requests.
+// The connection does not count as idle while one of its requests is admitted.
 func (c *IdleConnections) Watch(ctx context.Context, conn net.Conn) context.Context {
 	c.Add(conn)
 	return context.WithValue(ctx, connectionKey{}, connection{c, conn})
 }
 
-// Add marks a connection as idle. Over the limit, it closes the oldest connection of the address that has the most.
+// Add marks a connection as idle. Over the limit, it closes the oldest connection of the IP address with the most idle connections.
 func (c *IdleConnections) Add(conn net.Conn) {
 	origin := originOf(conn)
 	c.mu.Lock()

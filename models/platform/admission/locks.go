@@ -12,12 +12,12 @@ const (
 	// writersPerRepo is 2 so that while one transaction holds the lock, the next is already waiting in PostgreSQL and
 	// starts without a gap.
 	writersPerRepo = 2
-	// lockWait is longer than processing the commits of the largest push takes.
+	// lockWait is the timeout for waiting in the queue. It exceeds the time needed to process the commits of the largest push.
 	lockWait = 5 * time.Minute
 )
 
 // ChangeIssues runs a transaction that will lock the repository's issues. While a long transaction holds that
-// lock, most of the others queue here, in memory, instead of each occupying a database connection.
+// lock, most waiting transactions queue here, in memory, instead of each occupying a database connection.
 func (c *Controller) ChangeIssues(ctx context.Context, database *db.DB, repoID int64, actor Caller,
 	change func(context.Context, *db.Tx) error) error {
 	queue := c.issues.join(repoID)

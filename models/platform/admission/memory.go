@@ -8,14 +8,14 @@ import (
 )
 
 // A request may hold smallBytes of data without an extra slot, and largeBytes with a slot of the large pool. Above
-// that it also needs one of the few slots of the huge pool. A slot covers all the memory that its holder may need
-// in that class, so two requests cannot deadlock by each holding part of what the other needs.
+// that it also needs one of the few slots of the huge pool. A request never needs a second slot from the same pool,
+// so two requests cannot deadlock by each holding part of the memory that the other needs.
 const (
 	smallBytes = 128 * models.KiB
 	largeBytes = 2 * models.MiB
 )
 
-// Charge adds to the bytes that the request holds until it ends. It waits for a memory slot if needed, and fails over the limit.
+// Charge counts bytes as held until the request ends. It waits for a memory slot if needed, and fails if the total exceeds the limit.
 func (r *Request) Charge(ctx context.Context, bytes int) error {
 	r.mu.Lock()
 	if !r.started || r.closed {
@@ -54,7 +54,7 @@ func (r *Request) Committed() {
 	r.committed = true
 }
 
-// ReadInput calls read, which reads up to size bytes from the client into memory, without holding a work slot. Then it acquires one.
+// ReadInput releases the work slot, calls read to load up to size bytes from the client into memory, and reacquires the slot.
 func ReadInput(ctx context.Context, size int, read func() error) error {
 	if r := requestFrom(ctx); r != nil {
 		if err := r.awaitInput(ctx, size); err != nil {

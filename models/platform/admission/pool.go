@@ -17,10 +17,10 @@ type Capacity struct {
 	Setting   string // the name of the setting, for error messages; empty if there is none
 	Slots     int
 	PerClient int // the most slots that one client may hold
-	Reserve   int // extra slots, available only to clients that hold fewer than four
+	Reserve   int // extra slots, available only to clients that hold fewer than four slots
 }
 
-// Pool is a fair semaphore for one kind of work. A free slot goes to the waiting client that holds the fewest, so
+// Pool is a fair semaphore for one kind of work. A free slot goes to the waiting client that holds the fewest slots, so
 // a client with many requests mostly delays itself.
 type Pool struct {
 	what string // the kind of work, in the plural, for error messages

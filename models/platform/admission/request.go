@@ -30,7 +30,7 @@ type Request struct {
 
 type requestKey struct{}
 
-// StartRequest starts tracking a request from an IP address. It holds no slot until Admit. The caller must close it.
+// StartRequest starts tracking a request from an IP address. The Request holds no slot until Admit, and the caller must close it.
 func (c *Controller) StartRequest(ctx context.Context, address string) (context.Context, *Request) {
 	r := &Request{control: c, address: address, client: Anonymous(address)}
 	return meter.With(context.WithValue(ctx, requestKey{}, r), r), r
@@ -81,7 +81,7 @@ func AcquireWorkSlot(ctx context.Context) error {
 	}
 	r.mu.Lock()
 	r.started = true
-	// The holders of the work slots may be waiting for this request's memory slot, so waiting for them could deadlock.
+	// Skip the queue if this request holds a memory slot: the holders of the work slots may be waiting for it, which could deadlock.
 	if r.large != nil && r.working == nil {
 		r.working = r.control.working.forceAcquire(r.client)
 	}
@@ -89,7 +89,7 @@ func AcquireWorkSlot(ctx context.Context) error {
 	return r.acquire(ctx, r.control.working, &r.working)
 }
 
-// YieldWorkSlot releases the request's work slot while it waits for something else. resume acquires one again.
+// YieldWorkSlot releases the work slot so that the request can wait for something else. Calling resume reacquires the slot.
 func YieldWorkSlot(ctx context.Context) (resume func()) {
 	r := requestFrom(ctx)
 	if r == nil || !r.release(&r.working) {
@@ -118,7 +118,7 @@ func (r *Request) currentClient() Client {
 	return r.client
 }
 
-// acquire acquires a slot from pool and stores its release function in slot, unless that is already set. It is safe for concurrent use.
+// acquire takes a slot from pool and stores its release function in *slot, unless *slot is already set. It is safe for concurrent use.
 func (r *Request) acquire(ctx context.Context, pool *Pool, slot *func()) error {
 	r.mu.Lock()
 	needed, client := *slot == nil && !r.closed, r.client

@@ -27,7 +27,7 @@ type Store struct {
 	blobs    *blobs.Store
 	limits   models.Limits
 	log      *slog.Logger
-	decoding *admission.Pool // one slot, because decoding an image can take maxDecodedBytes
+	decoding *admission.Pool // has one slot, because decoding one image can take maxDecodedBytes of memory
 }
 
 func NewStore(blobs *blobs.Store, limits models.Limits, log *slog.Logger) *Store {
@@ -61,7 +61,8 @@ func (s *Store) Put(ctx context.Context, owner string, id int64, upload io.Reade
 	return key, err
 }
 
-// Discard deletes an avatar that no row refers to; key may be empty. A failure is only logged, since purging the owner deletes it too.
+// Discard deletes an avatar that no row refers to; key may be empty. A failure is only logged, since the avatar is
+// also deleted when its owner is purged.
 func (s *Store) Discard(ctx context.Context, key string) {
 	if key == "" {
 		return

@@ -38,11 +38,11 @@ type Store struct {
 	beginRemoval func() (end func(), err error)
 }
 
-// noRemovalLock is the beginRemoval of a newly opened store.
+// noRemovalLock is the default for Store.beginRemoval. It locks nothing.
 func noRemovalLock() (end func(), err error) { return func() {}, nil }
 
-// WithRemovalLock returns a store that calls begin before each deletion and fails if begin does. A backup uses this lock
-// to stop the deletion of blobs that its rows refer to.
+// WithRemovalLock returns a store that calls begin before each deletion and fails if begin does. A backup holds this lock
+// so that no blob is deleted while the backed-up rows still refer to it.
 func (s *Store) WithRemovalLock(begin func() (end func(), err error)) *Store {
 	return &Store{s.backend, begin}
 }
@@ -71,7 +71,7 @@ func (s *Store) Walk(ctx context.Context, each func(Info) error) error {
 	})
 }
 
-// DeleteUnreferenced is Delete without the removal lock. Use it only for a blob that no row has ever referred to, which no backup needs.
+// DeleteUnreferenced is Delete without the removal lock. Use it only if no row has ever referred to the blob, so no backup needs it.
 func (s *Store) DeleteUnreferenced(ctx context.Context, key string) error {
 	if err := s.backend.Delete(ctx, key); !errors.Is(err, fs.ErrNotExist) {
 		return err

@@ -43,8 +43,8 @@ func OpenBucket(bucket Bucket) (*Store, error) {
 	return &Store{&s3Backend{bucket, *client}, noRemovalLock}, nil
 }
 
-// Put splits the upload into parts itself. The client's own streaming upload would store interrupted content as a
-// shorter blob, and would take three requests for a small one.
+// Put splits the upload into parts itself. The minio client's streaming upload would store an interrupted upload as a
+// truncated blob, and would take three requests for a small blob.
 func (b *s3Backend) Put(ctx context.Context, key string, content io.Reader) (size int64, err error) {
 	key = b.prefix + key
 	var part bytes.Buffer

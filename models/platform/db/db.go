@@ -27,7 +27,7 @@ const (
 // JIT and parallel workers are off: starting them takes longer than Forge's queries run, and when workers are available
 // the planner may sort a whole table instead of reading one page of an index.
 //
-// The TCP settings release a vanished node's locks after a minute. The system's defaults would take two hours.
+// The TCP settings make PostgreSQL drop an unreachable node's connections, and so its locks, after a minute instead of two hours.
 const sessionSettings = `SET jit = off; SET max_parallel_workers_per_gather = 0;
 	SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3; SET tcp_user_timeout = 60000`
 
@@ -47,7 +47,7 @@ type Tx struct {
 // Querier is a *DB or a *Tx.
 type Querier interface {
 	bun.IDB
-	// unwrap returns Bun, and the pool or transaction of database/sql beneath it.
+	// unwrap returns the Bun handle and the underlying database/sql pool or transaction.
 	unwrap() (*bun.DB, bun.IConn)
 }
 
@@ -79,14 +79,14 @@ func Open(ctx context.Context, url string) (*DB, error) {
 	return &DB{bun.NewDB(pool, pgdialect.New(), bun.WithDiscardUnknownColumns())}, nil
 }
 
-// SQL returns the pool under Bun.
+// SQL returns the underlying database/sql pool.
 func (db *DB) SQL() *sql.DB { return db.DB.DB }
 
 // InTx runs fn in a transaction, and commits it unless fn fails.
 // If PostgreSQL aborts the transaction to break a deadlock, fn runs again.
 func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) error) error {
 	requestMeter := meter.From(ctx)
-	ctx = meter.With(ctx, nil) // a transaction holds locks, so it must not wait for memory
+	ctx = meter.With(ctx, nil) // turn metering off: a charge can wait for memory, and a transaction holds locks
 	for attempt := 1; ; attempt++ {
 		tx := &Tx{db: db}
 		err := db.RunInTx(ctx, nil, func(ctx context.Context, inner bun.Tx) error {
@@ -117,7 +117,7 @@ func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) err
 	}
 }
 
-// BeforeCommit runs fn at the end of the transaction, after those registered earlier. An error rolls the transaction back.
+// BeforeCommit runs fn at the end of the transaction, after any function registered earlier. An error rolls the transaction back.
 func (tx *Tx) BeforeCommit(fn func(context.Context) error) {
 	tx.beforeCommit = append(tx.beforeCommit, fn)
 }

@@ -13,7 +13,7 @@ import (
 	"forge/models"
 )
 
-// IfMissing turns "no rows" into missing and leaves other errors as they are.
+// IfMissing replaces sql.ErrNoRows with the given error, and returns other errors unchanged.
 func IfMissing(err error, missing *models.Error) error {
 	if errors.Is(err, sql.ErrNoRows) {
 		return missing

@@ -13,7 +13,7 @@ import (
 // Prepared runs a query as a prepared statement, which PostgreSQL plans once per connection and not once per call.
 // Use it only where a profile shows that planning matters; all other queries go through Bun.
 //
-// The query has Bun's placeholders and arguments, and Bun scans its rows. It must name its columns, since a prepared
+// Placeholders, arguments and row scanning work as in Bun. The query must name its columns, since a prepared
 // "SELECT *" fails once a migration adds one.
 func Prepared[Row any](ctx context.Context, q Querier, query string, args ...any) ([]Row, error) {
 	database, conn := q.unwrap()

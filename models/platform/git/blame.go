@@ -13,7 +13,7 @@ type BlameRange struct {
 	Commit ID
 	Line   int // the first line, counted from 1
 	Lines  int
-	// Before and BeforePath locate the file as it was before the commit. They are empty if the commit added it.
+	// Before and BeforePath locate the file as it was before the commit. They are empty if the commit added the file.
 	Before     ID
 	BeforePath string
 }

@@ -47,7 +47,7 @@ func (r *Repo) catBlob(id ID) *command {
 	return r.command("cat-file", "blob").set("core.bigFileThreshold", "1m").operand(string(id))
 }
 
-// EachSmallBlob calls each with the content of every blob on disk whose size is between least and most, inclusive.
+// EachSmallBlob calls each with the content of every blob on disk whose size in bytes is in the range [least, most].
 func (r *Repo) EachSmallBlob(ctx context.Context, least, most int, each func(content string) error) error {
 	const batch = 10_000
 	var ids []ID
@@ -91,7 +91,7 @@ func (c *command) eachBlob(ctx context.Context, ids []ID, each func(string) erro
 	})
 }
 
-// SmallBlobs reads each blob under limit bytes that the range's commits add. each must not use the repository.
+// SmallBlobs reads each blob under limit bytes that the range's commits add. The callback must not use the repository.
 func (r *Repo) SmallBlobs(ctx context.Context, span Range, limit int, each func(content string)) error {
 	list := r.command("rev-list", "--objects", "--no-object-names", "--filter-provided-objects", "--filter=object:type=blob").
 		option("--filter", "blob:limit="+strconv.Itoa(limit)).inRange(span)
@@ -102,7 +102,7 @@ func (r *Repo) SmallBlobs(ctx context.Context, span Range, limit int, each func(
 	})
 }
 
-// EachFileAtTips reads each file under limit bytes at the tip of a branch or tag, if wanted accepts its path.
+// EachFileAtTips reads each file under limit bytes at the tip of a branch or tag, if wanted(path) is true.
 // Content that several files share is considered once, under the first of their paths.
 func (r *Repo) EachFileAtTips(ctx context.Context, limit int, wanted func(path string) bool, each func(content string) error) error {
 	const batchSize = 10_000

@@ -21,8 +21,8 @@ func (s LineSet) Shared(other LineSet) (count int) {
 	return count
 }
 
-// ChangedLines returns the lines that a commit adds to its first parent or, if it adds none, the lines that it removes. They identify
-// the change even after a rebase or cherry-pick. Blank lines and indentation are ignored, and a binary file counts as one line.
+// ChangedLines diffs a commit against its first parent, and returns the added lines or, if there are none, the removed lines.
+// They identify the change even after a rebase or cherry-pick. Blank lines and indentation are ignored; a binary file is one line.
 func (r *Repo) ChangedLines(ctx context.Context, commit *Commit) (LineSet, error) {
 	parent := emptyTree
 	if len(commit.Parents) > 0 {

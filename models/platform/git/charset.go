@@ -72,7 +72,7 @@ func mostlyUTF8(raw string) bool {
 	return whole >= 2*stray
 }
 
-// readsAsJapanese distinguishes Shift JIS from Latin-1 that happens to decode as Shift JIS. An accented letter
+// readsAsJapanese distinguishes Shift JIS from Latin-1 that happens to decode as Shift JIS. A Latin-1 accented letter
 // decodes to a lone rare kanji or a half-width kana, while real Japanese has kana or adjacent common kanji.
 func readsAsJapanese(decoded string) bool {
 	// Kanji with this lead byte or a higher one are rare, and in Latin-1 those bytes are à to ü.

@@ -15,7 +15,7 @@ import (
 	"syscall"
 )
 
-// SharedFile identifies a file with several hard links, such as a pack shared by forks. The name and time guard against inode reuse.
+// SharedFile identifies a file with several hard links, such as a pack shared by forks. The name and mtime guard against inode reuse.
 type SharedFile struct {
 	inode   uint64
 	name    string

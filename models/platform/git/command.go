@@ -77,7 +77,7 @@ func (c *command) waitForRefLocks() *command {
 }
 
 // skipBrokenRefs makes git skip a ref that it listed but cannot read, as when a concurrent push deletes it. By default git
-// fails there, so that it never prunes objects that the ref needs. Never use this for a command that deletes objects. Never
+// fails on such a ref, so that it never prunes objects that the ref needs. Never use this for a command that deletes objects. Never
 // use it to serve a fetch either: a mirror would take a damaged branch for a deleted one, and drop its own good copy.
 func (c *command) skipBrokenRefs() *command { return c.setenv("GIT_REF_PARANOIA", "0") }
 
@@ -116,7 +116,7 @@ func (c *command) output(ctx context.Context, stdin io.Reader) ([]byte, error) {
 	return c.run(ctx, c.build(ctx), stdin)
 }
 
-// run is output for a process that the caller got from build.
+// run is like the output method, for a process that the caller has already created with build.
 func (c *command) run(ctx context.Context, cmd *exec.Cmd, stdin io.Reader) ([]byte, error) {
 	var stdout bytes.Buffer
 	var stderr firstBytes
@@ -130,7 +130,7 @@ func (c *command) run(ctx context.Context, cmd *exec.Cmd, stdin io.Reader) ([]by
 	return stdout.Bytes(), nil
 }
 
-// stderr returns the writer for git's standard error, which saves the start of it in kept.
+// stderr returns the writer for git's standard error. The first bytes written are saved in *kept.
 func (c *command) stderr(kept *firstBytes) io.Writer {
 	if c.findings == nil {
 		return kept
@@ -138,8 +138,8 @@ func (c *command) stderr(kept *firstBytes) io.Writer {
 	return c.findings.stderr(kept)
 }
 
-// failure adds git's standard error to err. If the disk is full it also wraps ENOSPC, so callers detect that as
-// they do for their own writes.
+// failure adds git's standard error to err. If the disk is full it also wraps ENOSPC, so that callers can
+// detect a full disk in the same way as for their own writes.
 func (c *command) failure(err error, stderr []byte) error {
 	if c.repo.store.isDiskFull(stderr) {
 		err = fmt.Errorf("%w (%w)", err, syscall.ENOSPC)

@@ -30,14 +30,14 @@ type Commit struct {
 	Message   string
 }
 
-// Signature is a commit's author or committer. When is in that person's time zone.
+// Signature is a commit's author or committer. Its timestamp is in that person's time zone.
 type Signature struct {
 	Name  string
 	Email string
 	When  time.Time
 }
 
-// Commits reads the commits in the given order. each runs while a pooled reader is held, so it must not use the repository.
+// Commits reads the commits in the given order. The callback runs while a pooled reader is held, so it must not use the repository.
 func (r *Repo) Commits(ctx context.Context, ids []ID, each func(*Commit) error) error {
 	return r.catFile(ctx, "contents", Revisions(ids), func(c *reader, name string) error {
 		err := c.contents(name, func(found Object, body io.Reader) error {
@@ -96,7 +96,7 @@ func signature(parsed object.Signature, charset string) Signature {
 	return Signature{Name: decodeText(parsed.Name, charset), Email: decodeText(parsed.Email, charset), When: when}
 }
 
-// RevList lists up to limit commits, newest first, that are reachable from tips but not from known. Missing objects are ignored.
+// RevList lists up to limit commits, newest first, as "git rev-list <tips> --not <known>" does. Missing objects are ignored.
 func (r *Repo) RevList(ctx context.Context, tips, known []ID, limit int) ([]ID, error) {
 	var input strings.Builder
 	excluded := map[ID]bool{NoID: true}

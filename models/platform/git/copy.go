@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Copier receives the files of a repository, as a backup does. Names are paths relative to the store's folder.
+// Copier is a destination for a repository's files, such as a backup. Names are paths relative to the store's folder.
 type Copier interface {
 	Folder(name string) error
 	Text(name, content string) error
@@ -14,7 +14,7 @@ type Copier interface {
 	Object(name string, file *os.File) error
 }
 
-// CopyRefs sends the files of a bare repository that has the given refs and no objects.
+// CopyRefs sends the Copier everything but the objects: the folders, HEAD, config, and a packed-refs file with the given refs.
 func (r *Repo) CopyRefs(defaultBranch string, refs []Ref, to Copier) error {
 	head, err := headFile(defaultBranch)
 	if err != nil {

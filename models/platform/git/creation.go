@@ -12,7 +12,7 @@ import (
 
 // A repository's folder is created before its database row commits. Until the commit, a marker file under
 // creating/ flags the folder as unconfirmed. Only an unconfirmed folder may be deleted for having no row: any
-// other may be the last copy of a repository that the database has lost.
+// other folder may be the last copy of a repository that the database has lost.
 
 func (s *Store) creatingDir() string { return filepath.Join(s.dir, "creating") }
 
@@ -30,7 +30,8 @@ func (r *Repo) IsUnused() (bool, error) {
 	return true, nil
 }
 
-// CreateUnconfirmed writes the creation marker for an unused id, and calls create to make the folder. If that fails, it removes both.
+// CreateUnconfirmed writes the creation marker for an unused id, and calls create to make the folder.
+// If create fails, the folder and the marker are removed.
 func (r *Repo) CreateUnconfirmed(create func() error) error {
 	// Lock the marker before linking it into place, so that it never looks abandoned.
 	draft := filepath.Join(r.store.tempDir(), "creating-"+rand.Text())

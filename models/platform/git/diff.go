@@ -121,7 +121,7 @@ func readPatches(out *bufio.Reader, statuses []Status, each func(int, string) er
 }
 
 // ChangedPaths calls each for every path that the commits change relative to their first parents, in commit order and
-// with one process. A rename is reported as a deletion and an addition. each may return ErrStop.
+// with one process. A rename is reported as a deletion and an addition. The callback may return ErrStop.
 func (r *Repo) ChangedPaths(ctx context.Context, commits []*Commit, each func(commit ID, status Status, path string) error) error {
 	var input strings.Builder
 	for _, commit := range commits {

@@ -106,7 +106,7 @@ func (f *fetch) serveCommands(ctx context.Context) error {
 	}
 }
 
-// serveWants serves protocol v0 over SSH, where a clone can be recognized only by what follows the wants.
+// serveWants serves protocol v0 over SSH, where a clone can be recognized only by what follows its "want" lines.
 func (f *fetch) serveWants(ctx context.Context) error {
 	var request fetchRequest
 	if err := request.read(ctx, f.in, &request.flushed); err != nil || request.wantsNothing() {

@@ -19,11 +19,11 @@ const maxHeldRequest = 256 << 10
 // stringBytes is the approximate memory overhead of one buffered packet.
 const stringBytes = 24
 
-// absentID is an id that no object has, since it is infeasible to create one with this hash.
+// absentID is an id that no object has, since it is infeasible to find content with this hash.
 const absentID ID = "ffffffffffffffffffffffffffffffffffffffff"
 
-// serveReachable is serveFetch for a client that may fetch only objects reachable from a visible ref. To it, all
-// others appear not to exist.
+// serveReachable is serveFetch for a client that may fetch only objects reachable from a visible ref (see
+// visiblePrefixes). To that client, all other objects appear not to exist.
 func (r *Repo) serveReachable(ctx context.Context, exchange Exchange, cache *packcache.Cache, slot *sharedSlot) error {
 	filter := &requestFilter{
 		in:       bufio.NewReader(exchange.In),
@@ -70,7 +70,7 @@ func (f *requestFilter) readSection() (packets []string) {
 	for held := 0; held < maxHeldRequest; {
 		packet, err := readWholePacket(f.in)
 		if err != nil {
-			// Git gets none of a truncated packet's payload, and reports the early end itself.
+			// Withhold the payload of a truncated packet from git, which then reports the unexpected EOF itself.
 			f.ended = true
 			return append(packets, packet)
 		}

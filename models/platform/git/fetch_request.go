@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// These limits allow the wants of 20,000 refs.
+// Limits on a cacheable clone request. They leave room for the "want" lines of 20,000 refs.
 const (
 	maxCloneRequest = 1 << 20
 	maxCloneLines   = 21_000
@@ -22,7 +22,7 @@ type fetchRequest struct {
 	lines       []string // the cache key: all lines, without capabilities that only describe the client
 	flushed     bool
 	done        bool
-	uncacheable bool // not a cacheable clone, or malformed; the rest is left unread for git
+	uncacheable bool // the request is malformed or is not a cacheable clone; its unread part is left for git
 }
 
 // read reads packets until *until becomes true or the request proves uncacheable. After an error the request must not be used.
@@ -88,7 +88,7 @@ func describesClient(capability string) bool {
 	return strings.HasPrefix(capability, "agent=") || strings.HasPrefix(capability, "session-id=")
 }
 
-// has reports whether the request holds a command, an argument or a capability.
+// has reports whether the request contains the named command, argument or capability.
 func (r *fetchRequest) has(name string) bool {
 	return slices.ContainsFunc(r.lines, func(line string) bool {
 		return slices.Contains(strings.Split(line, " "), name)

@@ -6,11 +6,11 @@ import (
 	"sync"
 )
 
-// smallRequestBytes is how much of a fetch request is read into memory without a slot. It is enough for the wants of 600 refs.
+// smallRequestBytes is how much of a fetch request is read into memory without a concurrency slot. It fits 600 "want" lines.
 const smallRequestBytes = 32 << 10
 
-// withSlot runs a fetch whose git processes share one concurrency slot. A large request acquires that slot before
-// more of it is read, and holds it to the end. This limits the total memory of all requests.
+// withSlot runs a fetch whose git processes share one concurrency slot. Once a request exceeds smallRequestBytes,
+// it must acquire that slot before more is read, and holds the slot to the end. This limits the total memory of all requests.
 func (r *Repo) withSlot(ctx context.Context, exchange Exchange, serve func(*Repo, Exchange, *sharedSlot) error) error {
 	slot := &sharedSlot{admit: r.admit}
 	in := &largeRequest{source: exchange.In, acquire: func() (func(), error) { return slot.acquire(ctx) }}
@@ -56,7 +56,7 @@ func (l *largeRequest) keep(release func(), refusal error) {
 	}
 }
 
-// end releases the slot, or returns the error from acquiring it.
+// end releases the slot if it was acquired. If acquiring it failed, end returns that error.
 func (l *largeRequest) end() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -38,7 +38,7 @@ func (r *Repo) refFolders(updates []Update) (folders []string) {
 		if !ValidRef(update.Ref) {
 			continue
 		}
-		// Git may have created any parent folder of the ref, except refs/heads and, above it, refs.
+		// Flush the ref's parent folders, since git may have just created them. Stop at refs/heads, which always exists.
 		for folder := path.Dir(update.Ref); folder != "."; folder = path.Dir(folder) {
 			add(folder)
 			if folder+"/" == BranchPrefix {
@@ -52,8 +52,8 @@ func (r *Repo) refFolders(updates []Update) (folders []string) {
 	return folders
 }
 
-// FlushObjects makes all stored objects durable, including those of other writers: git does not rewrite an object that already exists,
-// so a push may depend on one that another writer has not flushed. It skips folders unchanged since this process last flushed them.
+// FlushObjects makes all stored objects durable, skipping folders unchanged since this process last flushed them. It covers other
+// writers' objects too: git does not rewrite an existing object, so a push may depend on an object that is not flushed yet.
 func (r *Repo) FlushObjects() error {
 	began, since := time.Now(), r.store.flushed.last(r.dir)
 	objects := filepath.Join(r.dir, "objects")

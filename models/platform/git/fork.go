@@ -24,7 +24,7 @@ func (r *Repo) InitFork(ctx context.Context, parent *Repo, defaultBranch string)
 	}
 }
 
-// copyInto fills a fork's temporary folder. It reads the refs before linking objects, so the objects include all that those refs need.
+// copyInto fills a fork's temporary folder. It reads the refs before linking objects, so it links every object those refs need.
 func (r *Repo) copyInto(ctx context.Context, draft string) error {
 	var refs []Ref
 	for _, prefix := range []string{BranchPrefix, TagPrefix} {
@@ -38,7 +38,7 @@ func (r *Repo) copyInto(ctx context.Context, draft string) error {
 	if err != nil {
 		return err
 	}
-	// Link loose objects first: one that gets packed meanwhile is then found in its pack.
+	// Link loose objects before packs: an object that gets packed meanwhile is then found in its pack.
 	names := []string{}
 	for _, folder := range folders {
 		if len(folder.Name()) == 2 {
@@ -65,14 +65,14 @@ func (r *Repo) copyInto(ctx context.Context, draft string) error {
 	return Flush(refsFile, filepath.Join(draft, "objects"))
 }
 
-// trimFork deletes every object that is unreachable from tips from a fork that is not in use yet.
+// trimFork deletes the fork's objects that are unreachable from tips. The fork must not be in use yet.
 func (r *Repo) trimFork(ctx context.Context, fork *Repo, tips []ID) error {
 	unwanted, err := fork.allObjects(ctx)
 	if err != nil {
 		return err
 	}
 	defer unwanted.close()
-	// Walk the parent first, since its bitmaps are fast. If that fails because its files changed, walk the fork, whose files cannot.
+	// Walk the parent first, since its bitmaps are fast. If that fails because its files changed, walk the fork, which is static.
 	lacking, err := unwanted.subtract(ctx, r.walkObjects("--use-bitmap-index"), tips)
 	if err != nil {
 		lacking, err = unwanted.subtract(ctx, fork.walkObjects(), tips)
@@ -97,8 +97,8 @@ func (r *Repo) trimFork(ctx context.Context, fork *Repo, tips []ID) error {
 	return fork.deleteObjects(replaced, unwanted)
 }
 
-// SharePacks replaces each pack of a new fork with a hard link to the sibling's pack of the same name. A pack is
-// named by its content hash.
+// SharePacks replaces each pack of a new fork with a hard link to the pack of the same name in a sibling fork. A pack is
+// named by its content hash, so the two are identical.
 func (r *Repo) SharePacks(sibling *Repo) error {
 	for _, pack := range r.packs() {
 		own, theirs := filepath.Join(r.dir, pack+".pack"), filepath.Join(sibling.dir, pack+".pack")
@@ -114,7 +114,8 @@ func (r *Repo) SharePacks(sibling *Repo) error {
 	return Flush(filepath.Join(r.dir, "objects/pack"))
 }
 
-// linkFolder hard-links the object files of one folder into another. If a file vanished, it links the rest and then returns that error.
+// linkFolder hard-links the object files of one folder into another. If a file vanishes, it links the remaining files
+// and then returns an fs.ErrNotExist.
 func linkFolder(from, to string) error {
 	files, err := os.ReadDir(from)
 	if err != nil || len(files) == 0 {
@@ -130,7 +131,7 @@ func linkFolder(from, to string) error {
 			continue
 		}
 		if strings.HasPrefix(name, "multi-pack-index") {
-			continue // it may refer to packs created after the listing, so the fork writes its own
+			continue // this index may refer to packs created after the listing, so the fork writes its own
 		}
 		if err := os.Link(filepath.Join(from, name), filepath.Join(to, name)); errors.Is(err, fs.ErrNotExist) {
 			vanished = err

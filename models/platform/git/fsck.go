@@ -34,7 +34,7 @@ func fsckSeverity(check string) string {
 	case "duplicateEntries", "missingAuthor", "missingCommitter", "multipleAuthors", "nullSha1", "treeNotSorted":
 		return malformed
 	}
-	// The rest are harmless oddities, such as a bad time zone, and checks added after git 2.39.
+	// All other checks either find harmless oddities, such as a bad time zone, or were added after git 2.39.
 	return accepted
 }
 
@@ -61,7 +61,7 @@ func (s *Store) fsckChecks() (checks []string, err error) {
 	return s.fsckKnown, err
 }
 
-// listFsckChecks asks git which checks have a configurable severity. Configuring any other is a fatal error in git.
+// listFsckChecks asks git which checks have a configurable severity. Configuring any other check is a fatal error in git.
 func (s *Store) listFsckChecks() (checks []string, err error) {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 	defer cancel()
@@ -86,7 +86,7 @@ func (s *Store) listFsckChecks() (checks []string, err error) {
 	}
 }
 
-// unconfigurableCheck returns the index of a check whose severity git does not let Forge lower, or -1. A future git may add one.
+// unconfigurableCheck returns the index of a check whose severity git refuses to lower, or -1. A future git may add such a check.
 func (s *Store) unconfigurableCheck(ctx context.Context, checks []string) int {
 	settings := collect.Map(checks, func(check string) string { return check + "=" + fsckSeverity(check) })
 	// This always fails, because it is given no pack. Only the error message matters.

@@ -134,7 +134,7 @@ func (w *lineWriter) flush() error {
 	return w.each(line)
 }
 
-// stderr returns a writer for git's standard error that collects findings, and copies the lines meant for the user to shown.
+// stderr returns a writer for git's standard error that collects findings, and saves the user-facing lines in *shown.
 func (f *Findings) stderr(shown *firstBytes) *lineWriter {
 	return &lineWriter{each: func(line string) (err error) {
 		if f.read(line) {

@@ -14,7 +14,8 @@ type Match struct {
 	Text string
 }
 
-// Grep searches a commit's text files for a fixed string, ignoring case, with at most perFile matches in each. each may return ErrStop.
+// Grep searches a commit's text files for a fixed string, ignoring case, and reports at most perFile matches in each file.
+// The callback may return ErrStop.
 func (r *Repo) Grep(ctx context.Context, commit ID, text string, perFile int, each func(Match) error) error {
 	grep := r.command("grep", "-I", "-n", "-z", "-i", "-F", "--threads=1", "-f", "-").
 		option("--max-count", strconv.Itoa(perFile)).objectsAndPaths([]ID{commit})

@@ -40,7 +40,7 @@ func (c *command) inRange(span Range) *command {
 	return c.objectsAndPaths([]ID{span.Head, span.Base}, span.Path)
 }
 
-// History lists up to limit commits of the range, newest first, after skipping skip of them.
+// History lists the commits of the range, newest first. skip and limit work like SQL's OFFSET and LIMIT.
 func (r *Repo) History(ctx context.Context, span Range, skip, limit int64) ([]ID, error) {
 	skip = min(skip, math.MaxInt32) // git parses the number as a C int
 	list := r.command("rev-list").option("--skip", strconv.FormatInt(skip, 10)).option("--max-count", strconv.FormatInt(limit, 10))
@@ -88,8 +88,8 @@ func (r *Repo) commitsAt(ctx context.Context, revisions []string, maxBytes int64
 	return commits, nil
 }
 
-// FolderLog walks the commits that change a folder, newest first, with one process. It calls each with the folder's
-// entries that the commit added or changed; for a merge, those that differ from every parent. each may return ErrStop.
+// FolderLog walks the commits that change a folder, newest first, with one process. The callback gets the folder's entries
+// that each commit added or changed (for a merge, the entries that differ from every parent), and may return ErrStop.
 func (r *Repo) FolderLog(ctx context.Context, head ID, folder string, each func(commit ID, changed []Entry) error) error {
 	if folder != "" {
 		folder += "/"
@@ -128,7 +128,7 @@ func (r *Repo) FolderLog(ctx context.Context, head ID, folder string, each func(
 // Distance is how many commits a tip is ahead of and behind a base.
 type Distance struct{ Ahead, Behind int }
 
-// tipsPerWalk leaves one bit of a uint64 for the base.
+// tipsPerWalk is how many tips fit in the uint64 bit mask of countDistances, which needs one more bit for the base.
 const tipsPerWalk = 63
 
 // Distances returns each tip's Distance from base. Up to 63 tips share one walk, which stops where all their histories have merged.
@@ -175,7 +175,7 @@ func (r *Repo) countDistances(ctx context.Context, base ID, tips []ID, distances
 	})
 }
 
-// CommitTimes calls each with the commit time of every commit reachable from tip that is not older than since.
+// CommitTimes calls each with the time of every commit reachable from tip, skipping commits older than the given time.
 func (r *Repo) CommitTimes(ctx context.Context, tip ID, since time.Time, each func(time.Time)) error {
 	command := r.command("rev-list", "--no-commit-header", "--format=%ct").option("--max-age", strconv.FormatInt(since.Unix(), 10))
 	return command.objectsAndPaths([]ID{tip}).eachField(ctx, '\n', func(line string) error {

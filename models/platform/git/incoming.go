@@ -37,7 +37,7 @@ func (in Incoming) walk(ctx context.Context, cmd *command, end byte, each func(f
 	return cmd.eachFieldWithInput(ctx, strings.NewReader(lines(in.Tips)+excludeLines(in.Except)), end, each)
 }
 
-// EachSmallBlob reads each blob under limit bytes that the incoming commits add. each may return ErrStop.
+// EachSmallBlob reads each blob under limit bytes that the incoming commits add. The callback may return ErrStop.
 func (in Incoming) EachSmallBlob(ctx context.Context, limit int, each func(id ID, content string) error) error {
 	const batch = 10_000
 	var ids []ID
@@ -71,7 +71,7 @@ func (in Incoming) EachSmallBlob(ctx context.Context, limit int, each func(id ID
 	return readBatch()
 }
 
-// EachFile lists, for each incoming commit, the files that differ from every parent. each may return ErrStop.
+// EachFile lists, for each incoming commit, the files that differ from every parent. The callback may return ErrStop.
 func (in Incoming) EachFile(ctx context.Context, each func(IncomingFile) error) error {
 	var file IncomingFile
 	log := in.command("log", "--format=%H %S", "--raw", "--no-abbrev", "--no-renames", "--root", "-c", "-z")

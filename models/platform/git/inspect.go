@@ -19,12 +19,13 @@ type Loss struct {
 // Inspector finds missing and damaged objects. It verifies every file's checksum, and then walks the history of
 // every ref. Unlike git fsck, it does not validate the format of objects, which is checked when they are pushed.
 //
-// It reads a file that forks share only once. It is not safe for concurrent use.
+// A file shared by several forks is read only once. An Inspector is not safe for concurrent use.
 type Inspector struct{ intact map[SharedFile]bool }
 
 func NewInspector() *Inspector { return &Inspector{intact: map[SharedFile]bool{}} }
 
-// Check returns the repository's losses. Pushes continue meanwhile, but it holds the repack lock, so no object file is deleted.
+// Check returns the repository's missing and damaged parts. It holds the repack lock, so no object file is deleted meanwhile.
+// Pushes are not blocked.
 func (i *Inspector) Check(ctx context.Context, repo *Repo) ([]Loss, error) {
 	release, err := repo.Lock(ctx, "repack")
 	if err != nil {
@@ -38,8 +39,8 @@ func (i *Inspector) Check(ctx context.Context, repo *Repo) ([]Loss, error) {
 	return i.inspect(ctx, repo, refs, func(string, *os.File) error { return nil })
 }
 
-// CopyObjects sends every object file to the Copier, reachable or not, and returns what the copy lacks for refs,
-// which the caller read beforehand. Damaged files are copied too, since parts of them may be recoverable.
+// CopyObjects sends every object file to the Copier, reachable or not, and reports damaged files and any missing object
+// that refs need. The caller must read refs first. Damaged files are copied too, since parts of them may be recoverable.
 func (i *Inspector) CopyObjects(ctx context.Context, repo *Repo, refs []Ref, to Copier) ([]Loss, error) {
 	release, err := repo.Lock(ctx, "repack")
 	if err != nil {

@@ -31,7 +31,8 @@ func (p LFSPointers) Blobs() (blobs []ID) {
 	return blobs
 }
 
-// Unreferenced lists the hashes of the content that loses all its pointers. stays reports whether a pointer blob is kept.
+// Unreferenced returns the SHA-256 hashes of the LFS objects that no live pointer blob refers to.
+// The callback reports whether a pointer blob is live, for example because a ref still reaches it.
 func (p LFSPointers) Unreferenced(stays func(ID) bool) (hashes []string) {
 	for hash, blobs := range p {
 		if !slices.ContainsFunc(blobs, stays) {

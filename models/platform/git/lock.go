@@ -12,7 +12,7 @@ import (
 // lock is a file held with flock. The kernel releases it when its holder, and every child that inherited it, has exited.
 type lock struct{ file *os.File }
 
-// tryLock locks the file at path with LOCK_SH or LOCK_EX, without waiting. If a conflicting lock is held, it returns the error taken.
+// tryLock locks the file at path with LOCK_SH or LOCK_EX, without waiting. On a conflict, it returns the caller's error, taken.
 func tryLock(path string, kind int, taken error) (lock, error) {
 	file, err := os.OpenFile(path, os.O_CREATE|os.O_RDWR, 0o600)
 	if err != nil {
@@ -79,19 +79,19 @@ var ErrRemovalsBlocked = errors.New("a backup is being taken")
 // ErrInUse reports a conflict between LockShared and LockExclusive.
 var ErrInUse = errors.New("the repositories are in use")
 
-// BeginRemoval takes the shared lock that is required for deleting or replacing stored files that a row may have
+// BeginRemoval takes the shared removal lock. Hold it to delete or replace any stored file that a database row may have
 // referred to. It fails with ErrRemovalsBlocked during a backup. Removals do not block each other.
 func (s *Store) BeginRemoval() (end func(), err error) {
 	return s.tryLock(removalLock, syscall.LOCK_SH, ErrRemovalsBlocked)
 }
 
-// BlockRemovals waits for running removals and any other backup to finish, and then blocks new removals until release.
+// BlockRemovals waits for running removals and any other backup to finish, and then blocks new removals until release is called.
 func (s *Store) BlockRemovals(ctx context.Context) (release func(), err error) {
 	held, err := awaitLock(ctx, filepath.Join(s.dir, removalLock))
 	return held.release, err
 }
 
-// LockShared takes the lock that every process using the installation holds.
+// LockShared marks the installation as in use, which makes LockExclusive fail. Every process that shares the installation calls it.
 func (s *Store) LockShared() (release func(), err error) {
 	return s.tryLock(servingLock, syscall.LOCK_SH, ErrInUse)
 }

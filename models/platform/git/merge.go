@@ -19,7 +19,7 @@ type Conflict struct {
 
 func (c *Conflict) Error() string { return "conflict in " + strings.Join(c.Files, ", ") }
 
-// MergeTrees merges two commits using the .gitattributes of ours, and returns the id of the resulting tree. The
+// MergeTrees merges two commits using the .gitattributes files of the "ours" side, and returns the id of the resulting tree. The
 // error may be a *Conflict or ErrAttributesTooLarge.
 func (r *Repo) MergeTrees(ctx context.Context, ours, theirs ID) (ID, error) {
 	workTree, err := os.MkdirTemp(r.store.tempDir(), "merge-")
@@ -63,7 +63,7 @@ func (r *Repo) writeCommit(ctx context.Context, tree ID, parents []ID, rest stri
 		headers = append(headers, "parent "+string(parent))
 	}
 	content := strings.Join(append(headers, rest), "\n")
-	// --literally skips validation, because a rebased commit keeps its author line with any oddity that a push accepts.
+	// --literally skips validation, because a rebased commit keeps its author line, which may have an oddity that pushes allow.
 	output, err := r.command("hash-object", "-t", "commit", "-w", "--literally", "--stdin").output(ctx, strings.NewReader(content))
 	return ID(strings.TrimSpace(string(output))), err
 }

@@ -14,7 +14,7 @@ const (
 	maxAttributeFolders = 100_000
 	maxAttributeBytes   = 8 << 20
 	maxPathBytes        = 4096 // git cannot open a longer path in a work tree
-	// A merge on the server never shows its conflict markers, and a huge marker size would make git allocate that much, so unset it.
+	// defaultMarkerSize unsets conflict-marker-size: git would allocate markers of any size, and a server-side merge never shows them.
 	defaultMarkerSize = "\n* !conflict-marker-size\n"
 )
 
@@ -27,8 +27,8 @@ func (c *command) inWorkTree(dir string) *command {
 	return c.setenv("GIT_DIR", c.repo.dir).setenv("GIT_WORK_TREE", ".")
 }
 
-// checkOutAttributes writes to dir the .gitattributes files of ours that can apply to a merge with theirs. Git
-// 2.39 reads merge attributes only from a work tree, and in a user's clone that would hold the files of ours.
+// checkOutAttributes writes to dir the .gitattributes files of the "ours" commit that can affect the merge. Git 2.39 reads
+// merge attributes only from a work tree, and a user who merged in a clone would have "ours" checked out.
 func (r *Repo) checkOutAttributes(ctx context.Context, dir string, ours, theirs ID) error {
 	root, err := os.OpenRoot(dir)
 	if err != nil {

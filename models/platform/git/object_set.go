@@ -63,7 +63,7 @@ func (s objectSet) close() {
 	}
 }
 
-// clone and cleared return a copy and an empty set over the same list of ids. Both are valid until s is closed.
+// clone returns a copy of the set, and cleared returns an empty set. Both share the id list of s, so are valid until s is closed.
 func (s objectSet) clone() objectSet   { return objectSet{s.ids, slices.Clone(s.members)} }
 func (s objectSet) cleared() objectSet { return objectSet{s.ids, make([]bool, len(s.members))} }
 
@@ -79,7 +79,7 @@ func (s objectSet) has(id ID) bool {
 	return listed && s.members[index]
 }
 
-// put adds or removes an object. It reports false for one that was not on disk when the list was made.
+// put adds or removes an object. It returns false if the object was not on disk when the id list was made.
 func (s objectSet) put(id ID, member bool) (listed bool) {
 	index, listed := s.find(id)
 	if listed {
@@ -100,7 +100,7 @@ func (s objectSet) all() iter.Seq[ID] {
 	}
 }
 
-// subtract removes the objects that walk reaches from the tips. It returns how many reached objects were not in the list at all.
+// subtract runs the walk command from tips, and removes the objects it prints. It returns how many of them were not in the id list.
 func (s objectSet) subtract(ctx context.Context, walk *command, tips []ID) (unlisted int, err error) {
 	err = walk.eachLine(ctx, strings.NewReader(lines(tips)), func(id string) error {
 		// Git knows the empty tree without having it on disk.

@@ -42,7 +42,7 @@ func (v *objectView) add(name string) error {
 	return os.Symlink(filepath.Join(v.source, name), link)
 }
 
-// missing returns the objects that the histories of refs need and the view does not have.
+// missing reports the objects that are reachable from refs but absent from the view.
 func (v *objectView) missing(ctx context.Context, refs []Ref) (losses []Loss, err error) {
 	tips := refIDs(refs)
 	slices.Sort(tips)
@@ -63,7 +63,7 @@ func (v *objectView) missing(ctx context.Context, refs []Ref) (losses []Loss, er
 	return append(losses, behind...), err
 }
 
-// missingAncestors returns the objects missing from the histories of those tips that the view has.
+// missingAncestors reports the objects missing from the tips' histories. It skips a tip that is itself missing.
 func (v *objectView) missingAncestors(ctx context.Context, tips []ID) (losses []Loss, err error) {
 	walk := v.repo.command("rev-list", "--objects", "--quiet", "--missing=print", "--ignore-missing", "--stdin")
 	err = walk.stream(ctx, strings.NewReader(lines(tips)), func(out *bufio.Reader) error {

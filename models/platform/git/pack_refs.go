@@ -47,7 +47,7 @@ func (r *Repo) packRefs(ctx context.Context, held []*os.File) error {
 }
 
 // packedRefsMarker is a marker file which records that the repository has had a packed-refs file. Git never deletes
-// or empties packed-refs.
+// or empties packed-refs, so a marker without that file means that refs were lost.
 const packedRefsMarker = "has-packed-refs"
 
 func (r *Repo) hasPackedRefs() bool {

@@ -23,7 +23,7 @@ func (r *Repo) packs() (packs []string) {
 }
 
 // packSurvivors finds the packs that contain an unwanted object, and copies their other objects into a new pack. It
-// returns the packs to delete. Unaffected packs are left alone, so forks keep sharing them. Git inherits the held locks.
+// returns the packs to delete. Unaffected packs are left alone, so forks keep sharing them. Git inherits the lock files in held.
 func (r *Repo) packSurvivors(ctx context.Context, packs []string, unwanted objectSet, held ...*os.File) (replaced []string, err error) {
 	survivors := unwanted.cleared()
 	for _, pack := range packs {
@@ -99,7 +99,7 @@ func (r *Repo) writePack(ctx context.Context, objects objectSet, held []*os.File
 	return Flush(filepath.Join(r.dir, "objects/pack"))
 }
 
-// deleteObjects deletes packs and loose objects. It first deletes the indexes that refer to them; the next repack writes new ones.
+// deleteObjects deletes packs and loose objects. It first deletes the indexes that refer to them, which the next repack rebuilds.
 func (r *Repo) deleteObjects(packs []string, loose objectSet) error {
 	patterns := []string{"objects/info/commit-graph"}
 	if len(packs) > 0 {

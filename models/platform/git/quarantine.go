@@ -23,10 +23,10 @@ func (c *command) withQuarantine(quarantine string) *command {
 	return c
 }
 
-// MayAddBlob reports whether the incoming commits might add a blob under limit bytes for which matches is true.
+// MayAddBlob reports whether the incoming commits might add a blob under limit bytes whose content satisfies the predicate.
 //
-// It is a fast path that starts no process. It can return false only for a small push whose objects git has unpacked, and
-// whose tips and parents are all in the quarantine or in base. base lists commits that are reachable from branches or tags.
+// It is a fast path that starts no process. It can return false only if git has unpacked the push into loose objects, and every
+// tip and parent is in the quarantine or in base. The commits in base must be reachable from branches or tags.
 func (in Incoming) MayAddBlob(base []ID, limit int, matches func(content string) bool) bool {
 	if in.Quarantine == "" {
 		return true
@@ -59,7 +59,7 @@ func (in Incoming) MayAddBlob(base []ID, limit int, matches func(content string)
 	return slices.ContainsFunc(needed, func(id ID) bool { return !slices.Contains(present, id) })
 }
 
-// commitsNamedBy returns the parents of a commit or the target of a tag, and whether start was long enough to hold them all.
+// commitsNamedBy reads a commit's parents or a tag's target from the object's first bytes, and reports whether it saw them all.
 func commitsNamedBy(start string) (ids []ID, whole bool) {
 	for line := range strings.Lines(start) {
 		key, value, _ := strings.Cut(strings.TrimSpace(line), " ")

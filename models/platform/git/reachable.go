@@ -12,7 +12,7 @@ type WalkLimit func(ctx context.Context, work func(context.Context) error) error
 // NoWalkLimit is the WalkLimit for a caller that already holds a slot. It runs work immediately.
 func NoWalkLimit(ctx context.Context, work func(context.Context) error) error { return work(ctx) }
 
-// FilterReachable returns those of the objects that are reachable from a visible ref. It does not distinguish unreachable
+// FilterReachable returns the subset of ids that is reachable from a visible ref. It does not distinguish unreachable
 // objects from missing ones. Results are cached until a ref changes. limit applies only if the history has to be walked.
 func (r *Repo) FilterReachable(ctx context.Context, ids []ID, limit WalkLimit) (map[ID]bool, error) {
 	if len(ids) == 0 {
@@ -34,7 +34,7 @@ func (r *Repo) FilterReachable(ctx context.Context, ids []ID, limit WalkLimit) (
 	if err != nil {
 		return nil, err
 	}
-	// Cache only if no ref moved during the walk. Otherwise the result may be wrong for version, to which the refs could return.
+	// Cache only if no ref moved during the walk. Otherwise a wrong result could be served if the refs later moved back.
 	if after, err := r.reachedVersion(ctx); err == nil && after == version {
 		r.store.reached.put(version, unknown, found)
 	}
@@ -44,7 +44,7 @@ func (r *Repo) FilterReachable(ctx context.Context, ids []ID, limit WalkLimit) (
 	return reached, nil
 }
 
-// findReachable looks for the objects in types among the tips of the visible refs, and then in their history until all are found.
+// findReachable looks for objects, given as a map from id to type, among the tips of the visible refs and then in their history.
 func (r *Repo) findReachable(ctx context.Context, types map[ID]string, limit WalkLimit) (map[ID]bool, error) {
 	found := map[ID]bool{}
 	if len(types) == 0 {
@@ -62,7 +62,7 @@ func (r *Repo) findReachable(ctx context.Context, types map[ID]string, limit Wal
 	if err := r.eachVisibleRef(ctx, func(ref Ref) { _ = see(string(ref.ID)) }); err != nil || len(found) == len(types) {
 		return found, err
 	}
-	// A walk from the objects that excludes the refs would be shorter, but is correct only if commit dates are in order.
+	// Walk from the refs. "rev-list <objects> --not <refs>" would be faster, but is correct only if commit dates are in order.
 	walk := r.command("rev-list").visibleRefs().skipBrokenRefs()
 	for id, kind := range types {
 		if kind != "commit" && !found[id] {

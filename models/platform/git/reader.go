@@ -82,7 +82,7 @@ func (c *reader) header(name string) (Object, error) {
 	return Object{}, ErrNoObject
 }
 
-// contents passes the next object to use, and discards whatever use leaves unread.
+// contents passes the next object to the callback, and discards whatever the callback leaves unread.
 func (c *reader) contents(name string, use func(Object, io.Reader) error) error {
 	object, err := c.header(name)
 	if err != nil {
@@ -109,10 +109,10 @@ func (c *reader) info(name string) (Object, error) {
 	return object, err
 }
 
-// namesPerRequest is the batch size for a pooled reader, so that a long list does not occupy one for long.
+// namesPerRequest is the batch size for a pooled reader, so that a long list does not monopolize the reader.
 const namesPerRequest = 500
 
-// catFile sends a cat-file command for each name to pooled readers, in batches. read must consume one name's response.
+// catFile sends a cat-file command for each name to pooled readers, in batches. Each call of read must consume one response.
 func (r *Repo) catFile(ctx context.Context, verb literal, names []string, read func(c *reader, name string) error) error {
 	for batch := range slices.Chunk(names, namesPerRequest) {
 		err := r.withReader(ctx, func(c *reader) error {
@@ -141,7 +141,7 @@ func (r *Repo) Stat(ctx context.Context, revision string) (object Object, err er
 	return object, err
 }
 
-// Read streams an object to use. It holds a pooled reader meanwhile, so use must not wait on a client or read another object.
+// Read streams an object to the callback. The callback holds a pooled reader, so it must not wait on a client or read another object.
 func (r *Repo) Read(ctx context.Context, revision string, use func(Object, io.Reader) error) error {
 	if strings.ContainsRune(revision, 0) {
 		return ErrNoObject
@@ -167,7 +167,7 @@ func ignoreNoObject(err error) error {
 	return err
 }
 
-// MissingObjects returns those of ids that the repository does not have.
+// MissingObjects returns the subset of ids that the repository does not have.
 func (r *Repo) MissingObjects(ctx context.Context, ids []ID) (lacking []ID, err error) {
 	if len(ids) == 0 {
 		return nil, nil

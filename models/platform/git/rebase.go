@@ -50,7 +50,7 @@ func (r *Repo) pick(ctx context.Context, tip, commit Commit, committer Signature
 	if len(commit.Parents) == 1 && commit.Parents[0] == tip.ID {
 		return commit, nil
 	}
-	// Giving the tip's tree the commit's own parents makes git use those as the merge base.
+	// Write a throwaway commit with the tip's tree and the picked commit's parents, so that git uses those parents as the merge base.
 	standIn, err := r.writeStandIn(ctx, tip.Tree, commit.Parents, committer)
 	if err != nil {
 		return tip, err

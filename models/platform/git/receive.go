@@ -36,7 +36,7 @@ type ReceiveOptions struct {
 	Findings     *Findings
 	// Explain returns a message to show the pusher after git's own. The Finding is the rejected object, if git named one.
 	Explain func(Fault, Finding) string
-	// BeforeReport is called after git has updated the refs, and before its report is sent. If it fails, the client gets no report.
+	// BeforeReport is called after git has updated the refs, and before its report is sent. If it fails, no report is sent.
 	BeforeReport func() error
 }
 

@@ -10,8 +10,8 @@ import (
 	"sync"
 )
 
-// ErrUnknownObjects reports a push that was rejected before git saw it. Either its pack is corrupt, or it needs an object
-// that it did not send and that no visible ref reaches. The error is the same whether or not the repository has that object.
+// ErrUnknownObjects reports a push that was rejected before git saw it. Either the pack is corrupt, or the push needs an
+// object that was neither sent nor reachable from a visible ref. The error does not reveal whether the repository has that object.
 var ErrUnknownObjects = errors.New("the push needs objects that it did not bring")
 
 // PushValidator wraps the input of a push by a user who may use only objects reachable from visible refs. Git itself accepts

@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// DatedRef is a ref with the time of its tag, or else of its commit.
+// DatedRef is a ref with a timestamp: the tagger date of an annotated tag, or else the commit date.
 type DatedRef struct {
 	Ref
 	When time.Time // zero for a lightweight tag on a tree or blob
@@ -18,7 +18,7 @@ type DatedRef struct {
 // maxNoteBytes is where a tag's message is truncated. Lists show less than this.
 const maxNoteBytes = 300
 
-// DatedRefs lists up to limit refs under BranchPrefix or TagPrefix, newest first, and highest version first among equals.
+// DatedRefs lists up to limit refs under BranchPrefix or TagPrefix, newest first. Ties are sorted by version, highest first.
 func (r *Repo) DatedRefs(ctx context.Context, prefix string, limit int) (refs []DatedRef, err error) {
 	const format = "--format=%(objectname) %(refname) %(creatordate:unix) %(if)%(tag)%(then)%(contents:subject)%(end)"
 	list := r.command("for-each-ref", "--sort=-version:refname", "--sort=-creatordate", format).

@@ -113,7 +113,7 @@ func (r *Repo) Refs(ctx context.Context, prefix string) ([]Ref, error) {
 	return slices.CompactFunc(refs, func(a, b Ref) bool { return a.Name == b.Name }), nil
 }
 
-// RefsVersion returns a digest that changes whenever a ref under prefix does. It reads only the loose refs: git
+// RefsVersion returns a digest that changes whenever a ref under prefix does. It reads loose refs but only stats packed-refs: git
 // always replaces packed-refs as a whole, so that file's inode, size and time identify its content.
 func (r *Repo) RefsVersion(ctx context.Context, prefix string) (string, error) {
 	digest := sha256.New()

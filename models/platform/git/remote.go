@@ -60,7 +60,7 @@ func (r *Repo) ListRemote(ctx context.Context, remote Remote) (refs []Ref, head 
 	return refs, head, err
 }
 
-// withFileLimit runs cmd under a ulimit on file size. Git has a size limit for the pack of a push, but not for that of a fetch.
+// withFileLimit runs cmd under a ulimit on file size. Git can limit the size of a pushed pack, but not of a fetched pack.
 func withFileLimit(cmd *exec.Cmd, size int) *exec.Cmd {
 	const block = 512
 	cmd.Path = "/bin/sh"
@@ -68,7 +68,8 @@ func withFileLimit(cmd *exec.Cmd, size int) *exec.Cmd {
 	return cmd
 }
 
-// withRemote gives the command the remote's URL, addresses and credentials, and calls use. The credentials last until use returns.
+// withRemote gives the command the remote's URL, addresses and credentials, and runs the callback.
+// The credentials are available only until the callback returns.
 func (c *command) withRemote(remote Remote, use func() error) error {
 	c.operand(remote.URL.String()).setenv("GIT_ALLOW_PROTOCOL", "http:https").set("http.followRedirects", "false").
 		set("http.lowSpeedLimit", "1").set("http.lowSpeedTime", strconv.Itoa(remote.StallSeconds))

@@ -23,8 +23,8 @@ type BadObjectError struct {
 
 func (e *BadObjectError) Error() string { return "git fetch refused an object: " + e.Output }
 
-// Fetch downloads objects and everything reachable from them, with the same checks as a push, and creates no refs. It
-// returns the bytes stored. admit may reject the fetch because of its malformed objects. A failed fetch stores nothing.
+// Fetch downloads objects and everything reachable from them, with the same checks as a push, and creates no refs. It returns
+// the bytes stored. The admit callback gets the malformed objects, and may reject the fetch. A failed fetch stores nothing.
 func (w *Write) Fetch(ctx context.Context, remote Remote, ids []ID, admit func([]Finding) error) (size int, err error) {
 	if len(ids) == 0 {
 		return 0, nil

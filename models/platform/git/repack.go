@@ -11,8 +11,8 @@ import (
 	"syscall"
 )
 
-// ErrRepackLocked reports that the repository's repack lock is held, by another repack or by a reader that needs the
-// object files to stay.
+// ErrRepackLocked reports that the repository's repack lock is held, by another repack or by a task, such as a
+// backup, during which no object file may be deleted.
 var ErrRepackLocked = errors.New("the repository is being repacked or copied")
 
 // Repack packs loose objects, combines small packs, and writes bitmaps and the commit graph.
@@ -48,7 +48,7 @@ func (r *Repo) Repack(ctx context.Context) (err error) {
 		return err
 	}
 	for _, step := range []*command{
-		// Only this kind of repack knows the paths of loose objects, which it needs to find good deltas.
+		// Run a plain repack first: unlike a geometric one, it knows the file paths of loose objects, which help it find good deltas.
 		r.repack().set("repack.writeBitmaps", "false"),
 		r.repack("--geometric=2", "--write-midx", "--write-bitmap-index"),
 		// Avoid corrected commit dates: in a history with skewed clocks, git 2.39 can fail on the graph that it wrote itself.
@@ -66,7 +66,7 @@ func (r *Repo) Repack(ctx context.Context) (err error) {
 }
 
 // pinLooseFolders puts a placeholder file in every loose object folder until lift is called. A repack deletes empty folders,
-// and a concurrent push fails if one disappears after git has created it and before git has moved its objects in.
+// and a concurrent push fails if a folder disappears between the push creating it and moving objects into it.
 func (r *Repo) pinLooseFolders() (lift func(), err error) {
 	var anchors []string
 	for i := 0; i < 256 && err == nil; i++ {
@@ -92,7 +92,7 @@ func (c *command) limitPackResources() *command {
 	return c.set("pack.threads", "1").set("pack.windowMemory", "128m").set("pack.deltaCacheSize", "64m").set("core.bigFileThreshold", "32m")
 }
 
-// runLowPriority runs the command at a low CPU priority. It is not the lowest, because a backup may be waiting for it.
+// runLowPriority runs the command at a low CPU priority. It avoids the lowest, because a backup may be waiting for the command.
 func (c *command) runLowPriority(ctx context.Context) error {
 	const niceness = 10
 	var stderr firstBytes

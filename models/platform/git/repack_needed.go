@@ -29,7 +29,7 @@ func (r *Repo) manyNewPacks() bool {
 	}
 	var count, newBytes, oldBytes int64
 	for _, name := range r.packs() {
-		// Use the index's time, because git touches a pack whenever it receives one of that pack's objects again.
+		// Use the .idx file's mtime, because git updates a pack's mtime whenever it receives one of that pack's objects again.
 		switch pack, err := os.Stat(filepath.Join(r.dir, name+".pack")); {
 		case err != nil:
 		case r.modified(name + ".idx").After(repacked):

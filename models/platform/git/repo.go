@@ -11,7 +11,7 @@ import (
 	"time"
 )
 
-// All is every repository's config file. All other settings are passed on the command line, so they never need a migration.
+// bareConfig is every repository's config file. All other settings are passed on the command line, so they never need a migration.
 const bareConfig = "[core]\n\trepositoryformatversion = 0\n\tfilemode = true\n\tbare = true\n"
 
 // Repo is one bare repository. It is safe for concurrent use.
@@ -27,7 +27,7 @@ type Repo struct {
 
 func (r *Repo) Dir() string { return r.dir }
 
-// WithAlternates returns a view of the repository that can also read the objects of other. Nothing may be written through it.
+// WithAlternates returns a view of the repository that can also read another repository's objects. The view must not be written to.
 func (r *Repo) WithAlternates(other *Repo) *Repo {
 	both := *r
 	both.alternate = other.dir
@@ -39,7 +39,7 @@ func (r *Repo) Init(ctx context.Context, defaultBranch string) error {
 	return r.create(ctx, defaultBranch, func(string) error { return nil })
 }
 
-// create builds the repository in a temporary folder, lets fill add to it, and then renames it into place.
+// create builds the repository in a temporary folder, calls fill to add content, and then renames the folder into place.
 func (r *Repo) create(ctx context.Context, defaultBranch string, fill func(draft string) error) error {
 	head, err := headFile(defaultBranch)
 	if err = errors.Join(err, ctx.Err()); err != nil {

@@ -88,8 +88,8 @@ func hideGitError(err error) error {
 	return err
 }
 
-// checkComplete returns ErrUnknownObjects unless everything that the tips and the pack's objects need was sent, or
-// a visible ref reaches it.
+// checkComplete checks the objects that the tips and the pack depend on. It returns ErrUnknownObjects if any of them
+// is neither in the pack nor reachable from a visible ref.
 func (p *scratchPack) checkComplete(ctx context.Context, tips []ID) error {
 	const batchSize = 10_000
 	borrowed, err := p.deltaBases(ctx)
@@ -126,7 +126,7 @@ func (p *scratchPack) checkComplete(ctx context.Context, tips []ID) error {
 	return checkBorrowed()
 }
 
-// deltaBases lists the objects that index-pack --fix-thin appended to the pack because its deltas are based on them.
+// deltaBases lists the delta bases that the client did not send, which index-pack --fix-thin appended to the pack.
 func (p *scratchPack) deltaBases(ctx context.Context) (bases []ID, err error) {
 	var header struct{ Signature, Version, Objects uint32 }
 	if err := binary.Read(p.received(), binary.BigEndian, &header); err != nil {

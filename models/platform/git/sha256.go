@@ -24,7 +24,7 @@ func advertiseSHA256(packet []byte) []byte {
 	// Git 2.39 cannot parse "capabilities^{}" in an object format other than its own. So advertise a nonexistent
 	// object as ".have" instead, as a repository with alternates would.
 	start := strings.Repeat("f", len(NoID)) + " .have\x00"
-	// The protocol allows several object formats, but go-git fails on a second one. So attach it with a tab to a
+	// The protocol allows several object formats, but go-git fails on a second one. So join the second format with a tab to a
 	// made-up capability: git splits capabilities at any white space, and go-git only at a space.
 	const one, both = " object-format=sha1", " object-format=sha1 also\tobject-format=sha256"
 	return []byte(start + strings.Replace(string(capabilities), one, both, 1))

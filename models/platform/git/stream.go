@@ -27,7 +27,7 @@ func (c *command) objectsAndPaths(objects []ID, paths ...string) *command {
 	return c
 }
 
-// stream runs the command and passes its output to read as it arrives. If read returns an error, including ErrStop, git is stopped.
+// stream runs the command and streams its output to the callback. If the callback returns an error, even ErrStop, git is stopped.
 func (c *command) stream(ctx context.Context, stdin io.Reader, read func(*bufio.Reader) error) error {
 	running, stop := context.WithCancel(ctx)
 	defer stop()
@@ -65,7 +65,7 @@ func (c *command) copyTo(ctx context.Context, w io.Writer) error {
 	})
 }
 
-// readField reads up to the next end byte, and returns the text before it. A field longer than the reader's buffer is truncated.
+// readField returns the text before the next delimiter byte, end. A field longer than the reader's buffer is truncated.
 func readField(out *bufio.Reader, end byte) (string, error) {
 	chunk, err := out.ReadSlice(end)
 	if err == nil {

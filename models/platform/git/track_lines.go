@@ -14,7 +14,7 @@ type Span struct {
 	Changed     bool // the lines were edited or deleted; the other fields then hold their old position
 }
 
-// TrackLines maps line ranges in the commit from to their positions in the commit to, following renames.
+// TrackLines takes line ranges in one commit (from) and returns their positions in another (to), following renames.
 func (r *Repo) TrackLines(ctx context.Context, from, to ID, spans []Span) ([]Span, error) {
 	changes, err := r.changesTo(ctx, from, to, spans)
 	if err != nil {
@@ -54,7 +54,7 @@ func (r *Repo) changesTo(ctx context.Context, from, to ID, spans []Span) (change
 	return changes, err
 }
 
-// edit is one hunk: it removes lines starting at line at, and adds others. If it removes none, it adds after that line.
+// edit is one diff hunk. The field at is the first removed line or, if none is removed, the line that the added lines follow.
 type edit struct{ at, removed, added int }
 
 func (r *Repo) edits(ctx context.Context, change Change) (edits []edit, isText bool, err error) {

@@ -24,8 +24,8 @@ const (
 	Request
 )
 
-// Exchange is a session with a git client. When it ends, a blocked Read or Write is not waited for: the streams'
-// owner must interrupt it.
+// Exchange is a session with a git client. The session may end while a Read of In or a Write to Out is still
+// blocked, and the owner of the streams must then interrupt that call.
 type Exchange struct {
 	Mode     Mode
 	Protocol string // what the client asked for, such as "version=2"
@@ -55,7 +55,7 @@ func (e *ExitError) Error() string { return fmt.Sprintf("git exited with %d: %s"
 // Admit waits for a slot to start a git process. The caller calls release when the process has exited.
 type Admit func(ctx context.Context) (release func(), err error)
 
-// WithAdmission returns a view of the repository in which each git process that serves a client first waits for admit.
+// WithAdmission returns a view of the repository that calls admit, and so waits for a slot, before starting git for a client.
 func (r *Repo) WithAdmission(admit Admit) *Repo {
 	limited := *r
 	limited.admit = admit

@@ -52,7 +52,7 @@ type Entry struct {
 // maxTreeBytes bounds the memory for one folder. It is about 400,000 entries.
 const maxTreeBytes = 20 << 20
 
-// Tree lists one folder, in git's order. id is that of a tree or a commit.
+// Tree lists one folder, in git's order. id may name a tree or a commit.
 func (r *Repo) Tree(ctx context.Context, id ID) (entries []Entry, err error) {
 	err = r.Read(ctx, string(id)+"^{tree}", func(tree Object, body io.Reader) error {
 		if tree.Size > maxTreeBytes {
@@ -83,7 +83,7 @@ type File struct {
 	Size int64 // 0 for a submodule
 }
 
-// Files lists a tree or commit recursively, with one process. each may use the repository, and may return ErrStop.
+// Files lists a tree or commit recursively, with one process. The callback may use the repository, and may return ErrStop.
 func (r *Repo) Files(ctx context.Context, id ID, each func(File) error) error {
 	return r.command("ls-tree", "-r", "-l", "-z").operand(string(id)).eachField(ctx, 0, func(record string) error {
 		facts, path, _ := strings.Cut(record, "\t")
@@ -96,7 +96,7 @@ func (r *Repo) Files(ctx context.Context, id ID, each func(File) error) error {
 	})
 }
 
-// WriteFiles writes a tree that is the tree of the commit base, which may be NoID, plus files, which maps paths to contents.
+// WriteFiles adds files (contents by path) to the base commit's tree, and writes the result as a new tree. base may be NoID.
 func (r *Repo) WriteFiles(ctx context.Context, base ID, files map[string]string) (tree ID, err error) {
 	scratch, err := os.MkdirTemp("", "forge-index-")
 	if err != nil {

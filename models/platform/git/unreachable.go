@@ -74,8 +74,8 @@ func (u *Unreachable) find(ctx context.Context, walk *command, counts func(Ref) 
 	return u.readLinks(ctx)
 }
 
-// readLinks parses the unreachable commits and tags itself. Git cannot walk a history with a missing parent, as an
-// interrupted fetch leaves.
+// readLinks parses the unreachable commits and tags instead of having git walk them. An interrupted fetch can leave a
+// commit whose parent is missing, and git cannot walk such a history.
 func (u *Unreachable) readLinks(ctx context.Context) error {
 	var linking []ID
 	err := u.repo.statMany(ctx, slices.Collect(u.objects.all()), func(object Object) {
@@ -126,8 +126,8 @@ func BlobID(content string) ID {
 	return ID(plumbing.ComputeHash(plumbing.BlobObject, []byte(content)).String())
 }
 
-// Roots returns the unreachable commits and tags, and the strays: trees and blobs that none of those reaches.
-// Together they reach every unreachable object.
+// Roots returns the set's commits and tags and, as strays, its trees and blobs that none of those commits or tags reaches.
+// Every object in the set is reachable from one of the two lists.
 func (u *Unreachable) Roots(ctx context.Context) (commits, strays []ID, err error) {
 	commits = slices.DeleteFunc(slices.Collect(maps.Keys(u.links)), func(id ID) bool { return !u.Has(id) })
 	rest := u.objects.clone()
@@ -159,8 +159,8 @@ func (u *Unreachable) keep(ctx context.Context, from objectSet, ids []ID) error 
 	return err
 }
 
-// Descendants finds the commits and tags that have commit in their history, including commit itself. No ref outside
-// PullPrefix may reach it. The result maps each to its nearest first-parent ancestor that is not among them, or to NoID.
+// Descendants finds the given commit and every commit or tag that has it in its history. The commit must not be reachable from
+// any ref outside PullPrefix. The result maps each id found to its nearest first-parent ancestor outside the result, or to NoID.
 func (r *Repo) Descendants(ctx context.Context, commit ID) (map[ID]ID, error) {
 	u := &Unreachable{repo: r, release: func() {}}
 	defer u.Close()

@@ -18,8 +18,8 @@ var ErrWritesInProgress = errors.New("pushes are under way")
 
 // Remove deletes the objects from disk. The caller must hold Store.BeginRemoval.
 //
-// It first copies the other objects of the affected packs, which is slow but blocks no push. Then it waits until no write
-// is running, blocks new ones, rechecks the refs and calls lastStep. Only if all that succeeds does it delete the files.
+// It first copies the surviving objects out of the affected packs, which is slow but blocks no push. Then it waits until no write
+// is running, blocks new writes, rechecks the refs and calls lastStep. Only if all that succeeds does it delete the files.
 func (u *Unreachable) Remove(ctx context.Context, lastStep func() error) (err error) {
 	r := u.repo
 	w, err := r.BeginWrite()
@@ -59,8 +59,8 @@ func (u *Unreachable) checkStillUnreachable(ctx context.Context) error {
 	})
 }
 
-// pauseOthers waits until w is the repository's only write and no pull request is being changed, and blocks both
-// until resume. It holds no lock between attempts, so waiting for a slow push does not delay other pushes.
+// pauseOthers waits until w is the repository's only write and no pull request is being changed, and blocks new writes and
+// pull request changes until resume is called. It holds no lock between attempts, so waiting for a slow push delays no other push.
 func (w *Write) pauseOthers(ctx context.Context) (resume func(), err error) {
 	const retryAfter, timeout = 50 * time.Millisecond, 10 * time.Second
 	ctx, cancel := context.WithTimeoutCause(ctx, timeout, ErrWritesInProgress)
@@ -80,7 +80,7 @@ func (w *Write) pauseOthers(ctx context.Context) (resume func(), err error) {
 // tryPauseOthers makes one attempt. It returns a nil resume if another write is running.
 func (w *Write) tryPauseOthers(ctx context.Context) (resume func(), err error) {
 	r := w.repo
-	// A pull request copies a fork's commits in one write and gives them a ref in another. It holds this lock across both.
+	// Updating a pull request takes two writes, both under this lock: one copies the fork's commits, and the next gives them a ref.
 	releasePulls, err := r.Lock(ctx, "pulls")
 	if err != nil {
 		return nil, err

@@ -35,7 +35,7 @@ func (c *command) visibleRefs() *command {
 	return c
 }
 
-// hideInvisibleRefs hides all but the visible refs, if the repository is VisibleRefsOnly. Call it before other
+// hideInvisibleRefs hides all but the visible refs, if the Repo came from VisibleRefsOnly. Call it before other
 // hideRefs settings: the last match wins.
 func (c *command) hideInvisibleRefs(key literal) *command {
 	if !c.repo.visibleOnly {
@@ -69,7 +69,7 @@ func (r *Repo) eachVisibleRef(ctx context.Context, each func(Ref)) error {
 	})
 }
 
-// withVisibleRefs calls use with a temporary repository that has r's objects and only its visible refs. It is for
+// withVisibleRefs runs the callback on a temporary repository that has r's objects and only its visible refs. It is for
 // commands that ignore hideRefs.
 func (r *Repo) withVisibleRefs(ctx context.Context, use func(*Repo) error) error {
 	shown, err := r.store.newScratchRepo(r.store.tempDir(), "shown-")

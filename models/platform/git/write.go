@@ -105,7 +105,7 @@ func (s *Store) InterruptedRepos() ([]int64, error) {
 	return ids, err
 }
 
-// ClearTemp deletes temporary files and half-deleted repositories that are over an hour old, which only crashes leave behind.
+// ClearTemp deletes temporary files and half-deleted repositories that are over an hour old. Only a crash leaves them that long.
 func (s *Store) ClearTemp() error {
 	entries, err := os.ReadDir(s.tempDir())
 	for _, entry := range entries {

@@ -16,7 +16,7 @@ func (r *Repo) clearLeftovers() error {
 	if _, dead, err := r.store.writeMarkers(r.markerPrefix()); err != nil || len(dead) == 0 {
 		return err
 	}
-	// Only one cleanup may run at a time: a second could remove a lock file that a live writer created after the first had finished.
+	// Only one cleanup may run at a time: a slower one could remove a lock file that a live writer recreated after the faster one.
 	held, err := awaitLock(context.Background(), filepath.Join(r.store.dir, recoveryLock))
 	if err != nil {
 		return err

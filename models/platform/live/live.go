@@ -137,7 +137,7 @@ func (l *Hub) wake(topic Topic) {
 	}
 }
 
-// Ready returns a channel that receives when Take has topics to return.
+// Ready returns a channel that delivers a value when Take has topics to return.
 func (r *Listener) Ready() <-chan struct{} { return r.ready }
 
 // Take returns the topics that have changed since it was last called.

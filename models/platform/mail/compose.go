@@ -78,7 +78,7 @@ const (
 	maxUnfolded = 900
 )
 
-// encodedSubject applies RFC 2047 encoding from the first word that needs it, and leaves the start readable for mail
+// encodedSubject applies RFC 2047 encoding from the first word that needs it, and leaves earlier words readable for mail
 // filters. Package mime would encode all or nothing, and would not escape a title that merely looks like an encoded word.
 func encodedSubject(subject string) string {
 	at := len(subject)

@@ -47,8 +47,8 @@ func writeFile(folder string, message Message, msg *gomail.Msg) error {
 	return os.Rename(draft.Name(), filepath.Join(folder, name))
 }
 
-// RemoveIssueMail deletes the mail files written between since and until that are about an issue, or are digests
-// linking to one of numbers.
+// RemoveIssueMail deletes an issue's mail files written in the period [since, until]. It also deletes the digests of that
+// period that link to any of the given issue numbers.
 func (m *Mailer) RemoveIssueMail(issueID int64, numbers []int64, since, until time.Time) error {
 	since = since.Add(-time.Second) // a file's time may be rounded down
 	return m.removeFiles(func(path string, written time.Time) (bool, error) {
@@ -60,7 +60,7 @@ func (m *Mailer) RemoveIssueMail(issueID int64, numbers []int64, since, until ti
 	})
 }
 
-// removeFiles deletes the mail files for which unwanted returns true. A file that is already gone is not an error.
+// removeFiles deletes the mail files that the callback selects. A file that is already gone is not an error.
 func (m *Mailer) removeFiles(unwanted func(path string, written time.Time) (bool, error)) error {
 	files, err := os.ReadDir(m.config.Folder)
 	if errors.Is(err, fs.ErrNotExist) {

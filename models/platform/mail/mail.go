@@ -22,7 +22,7 @@ import (
 const (
 	shortestWait = 2 * time.Second
 	longestWait  = 5 * time.Minute
-	// After keepTryingFor, the outbox's usual retries apply. When those run out, the mail is set aside rather than dropped.
+	// A mail older than keepTryingFor gets only the outbox's limited retries. Its event is then marked as failed, not dropped.
 	keepTryingFor = 5 * 24 * time.Hour
 )
 

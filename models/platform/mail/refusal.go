@@ -30,7 +30,7 @@ var (
 
 // classifyRefusal wraps a permanent (5xx) error in errRefused or ErrSettingsRefused, and returns any other unchanged.
 func classifyRefusal(refusal *gomail.SendError) error {
-	// go-mail puts the step before the server's reply, and the recipient after it.
+	// go-mail's error text is the SMTP step, the server's reply, and then the recipient. Cut off the recipient.
 	reply, _, _ := strings.Cut(refusal.Error(), ", affected ")
 	switch code := refusal.ErrorCode(); {
 	case code < 500:

@@ -91,7 +91,7 @@ func (s *SMTP) client(ctx context.Context, hello string) (*gomail.Client, error)
 	}
 	if s.user != nil {
 		password, _ := s.user.Password()
-		// The NoEnc mechanisms are safe here: startTLS already decides whether the connection may be unencrypted.
+		// The NoEnc mechanisms allow a login without TLS. That is safe: startTLS already decides whether TLS is required.
 		options = append(options, gomail.WithUsername(s.user.Username()), gomail.WithPassword(password),
 			gomail.WithOpportunisticSMTPAuth(gomail.SMTPAuthPlainNoEnc, gomail.SMTPAuthLoginNoEnc))
 	}

@@ -25,7 +25,7 @@ func makeAccessible(root *html.Node) {
 	}
 }
 
-// pairTerms adds the missing dt or dd to a definition list, as in one that is used only for indentation.
+// pairTerms adds a missing dt or dd to a definition list. A list that is used only for indentation often lacks one.
 func pairTerms(list *html.Node) {
 	if is(list.FirstChild, "dd") {
 		list.InsertBefore(element("dt"), list.FirstChild)

@@ -14,10 +14,10 @@ import (
 // The budget is not a timeout, so the same source always gives the same tree.
 const (
 	workBudget = 48 << 20
-	maxNesting = 32 // of quotes, lists, list items and footnotes
+	maxNesting = 32 // the maximum depth of quotes, lists, list items and footnotes
 
-	containerCost = 200    // per open container and line, which goldmark keeps a record of
-	footnoteCost  = 50_000 // every reference to a footnote searches them all
+	containerCost = 200    // goldmark keeps a record for each open container block on each line
+	footnoteCost  = 50_000 // every reference to a footnote searches all footnotes
 	cellCost      = 1200   // short rows are padded, so cells can outnumber bytes
 	lineCost      = 400    // an inline parser that reads past its line creates a node for each line
 	linkByteCost  = 64     // each use of a link definition repeats it in the output
@@ -42,7 +42,8 @@ func (m meteredContainer) Open(parent ast.Node, reader text.Reader, pc parser.Co
 	for above := parent.Parent(); above != nil; above = above.Parent() {
 		depth++
 	}
-	// Half the budget is reserved for the blocks' contents. A list has already paid for its next item, and its parser must see that line.
+	// Refuse a new container if it is too deep or would use the half of the budget that is reserved for the blocks' contents.
+	// Never refuse directly inside a list: the list was already charged for its next item, and its parser must see that line.
 	if parent.Kind() != ast.KindList && (depth >= maxNesting || stateOf(pc).budget < m.cost+workBudget/2) {
 		return nil, parser.NoChildren
 	}

@@ -53,7 +53,8 @@ func negates(before, keyword string) bool {
 	return hasSuffixFold(before, "n't") || hasSuffixFold(before, "n’t")
 }
 
-// cutLastWord splits off the last word. Accented letters are part of a word, as in "préfixes"; scripts written without spaces are not.
+// cutLastWord splits off the last word. Accented letters are part of a word, as in "préfixes". A character from a
+// script written without spaces, such as Chinese, is a word boundary.
 func cutLastWord(text string) (before, word string) {
 	start := len(text)
 	for start > 0 {

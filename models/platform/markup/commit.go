@@ -27,7 +27,7 @@ func (p *Parser) LinkPlain(text, repo string) string {
 	return p.policy().Sanitize(serialize(root))
 }
 
-// hideCode overwrites fenced blocks and code spans with opaque bytes, preserving offsets. Indented text is not
+// hideCode overwrites fenced blocks and code spans with NUL bytes (see opaque), preserving offsets. Indented text is not
 // treated as code, because git merge --squash indents whole messages.
 func hideCode(text string) string {
 	if !strings.Contains(text, "`") && !strings.Contains(text, "~~~") {
@@ -85,8 +85,8 @@ func fenceEnd(text string, at int, fence string) (end int, closed bool) {
 	return len(text), false
 }
 
-// hideCodeSpans zeroes the bytes of hidden that lie in a code span of paragraph, which is delimited by two equally
-// long runs of backticks.
+// hideCodeSpans finds the paragraph's code spans, and zeroes the same byte ranges in the buffer hidden. A code span is
+// delimited by two equally long runs of backticks.
 func hideCodeSpans(paragraph string, hidden []byte) {
 	if !strings.Contains(paragraph, "`") {
 		return

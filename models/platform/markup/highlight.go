@@ -13,7 +13,7 @@ import (
 const (
 	maxHighlightLine   = 2000 // bytes; a longer line is minified or data
 	maxHighlightTokens = 40_000
-	maxLanguages       = 12 // per text: a lexer is compiled on first use and then kept
+	maxLanguages       = 12 // per text, because each language's lexer is compiled on first use and stays in memory
 )
 
 // highlighter highlights fenced code. Chroma's lexers backtrack and cannot be interrupted within a token, so they run in a

@@ -48,7 +48,7 @@ func (l linker) resolveImage(image *html.Node) {
 	}
 }
 
-// target resolves a URL that a user wrote to a fragment, a path on this site, or an HTTP or mailto URL. It returns "" for any other.
+// target resolves a user-written URL. It returns a fragment, a path on this site, an HTTP or mailto URL, or "" for anything else.
 func (l linker) target(typed string, image bool, ids anchors) string {
 	// Browsers read a backslash as a slash, and any number of slashes as the start of a host.
 	typed = strings.ReplaceAll(strings.ReplaceAll(strings.TrimSpace(typed), `\`, "%5C"), " ", "%20")

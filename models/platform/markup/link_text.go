@@ -23,7 +23,7 @@ type piece struct {
 }
 
 // flatText is an HTML tree flattened to text for the scanner. Emphasis is dropped, so that "**Fixes** #1" closes
-// the issue. Blocks become paragraphs, and code and links become opaque bytes.
+// the issue. Blocks become paragraphs, and code and links become NUL bytes (see opaque).
 type flatText struct {
 	strings.Builder
 	pieces []piece

@@ -49,7 +49,7 @@ type Context struct {
 	File *File
 }
 
-// File is the location of a Markdown file, which its relative links and images are resolved against.
+// File is the location of a Markdown file. Relative links and images in the file are resolved against this location.
 type File struct {
 	Path     string // within the repository, such as "docs/README.md"
 	LinkRoot string // the escaped URL path of file pages, such as "/acme/api/blob/main"

@@ -22,7 +22,7 @@ func (r Reference) fullName() string {
 	return r.Owner + "/" + r.Repo
 }
 
-// from returns r relative to repo: without its owner and name if it refers to repo.
+// from returns r as it would be written inside repo: if r points into repo, its Owner and Repo are cleared.
 func (r Reference) from(repo string) Reference {
 	if strings.EqualFold(r.fullName(), repo) {
 		r.Owner, r.Repo = "", ""

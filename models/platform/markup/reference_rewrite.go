@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// QualifyReferences rewrites each bare reference with a number up to last, such as #12, to repo#12.
+// QualifyReferences rewrites each bare reference, such as #12, to repo#12. It skips numbers greater than the argument last.
 func (p *Parser) QualifyReferences(body, repo string, last int64) string {
 	candidates := regexp.MustCompile(`(?i)(\\?#|GH-)([1-9][0-9]*)`).FindAllStringSubmatchIndex(body, -1)
 	bare := p.referencesAmong(body, candidates, "")
@@ -22,7 +22,7 @@ func (p *Parser) QualifyReferences(body, repo string, last int64) string {
 	})
 }
 
-// RenameReferences rewrites each reference to the repository from, written as "acme/api#12" or as a URL, to refer to the repository to.
+// RenameReferences replaces one repository name (from) with another (to) in references written as "acme/api#12" or as a URL.
 func (p *Parser) RenameReferences(body, from, to string) string {
 	pattern := regexp.MustCompile(`((?i:` + regexp.QuoteMeta(from) + `)(?:#|/issues/|/pulls?/))([1-9][0-9]*)`)
 	candidates := pattern.FindAllStringSubmatchIndex(body, -1)
@@ -69,7 +69,7 @@ func replaceEach(body string, matches [][]int, with func(i int, sign, number str
 	return out.String() + body[done:]
 }
 
-// Renumber replaces the number of each reference, such as #12, GH-12 or acme/api#12, by the one that to returns for it.
+// Renumber replaces the number of each reference, such as #12, GH-12 or acme/api#12, with the number that the callback returns.
 func (p *Parser) Renumber(body string, to func(Reference) int64) string {
 	candidates := regexp.MustCompile(`(?i)(#|GH-)([1-9][0-9]{0,8})`).FindAllStringSubmatchIndex(body, -1)
 	found := p.probe(body, candidates)

@@ -38,7 +38,7 @@ type scanner struct {
 	floor int // where the last span ended
 }
 
-// scan finds the spans of text. The caller has replaced code with opaque bytes.
+// scan finds the references, mentions, URLs and mail addresses in text. The caller has replaced code with NUL bytes (see opaque).
 func scan(site *url.URL, text string) []span {
 	s := scanner{site: site, text: text}
 	for at := 0; at < len(text); at++ {

@@ -40,7 +40,7 @@ func urlStart(text string, mark int) (int, bool) {
 	return start, start < mark
 }
 
-// urlEnd returns the end of a URL that continues at from. Trailing punctuation and unmatched closing brackets are excluded.
+// urlEnd returns the end of the URL that contains the given offset, excluding trailing punctuation and unmatched closing brackets.
 func urlEnd(text string, from int) int {
 	end, depth := from, 0
 	for at, r := range text[from:] {

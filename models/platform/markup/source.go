@@ -131,7 +131,7 @@ func (l Lexer) Lines(ctx context.Context, source string, limit time.Duration) []
 // painter assigns tokens to their lines. Setting lines to nil stops it.
 type painter struct {
 	mu     sync.Mutex
-	lines  []Line // from the current one on
+	lines  []Line // the current line and all later lines
 	column int
 }
 

@@ -38,8 +38,8 @@ func (p *Parser) Tasks(source string) (tasks []Task) {
 	return tasks
 }
 
-// ToggleTask returns source with the checkbox whose data-task is index checked or cleared, and nothing else
-// changed. source must be the stored text, as cleaned by text.Body.
+// ToggleTask checks or clears one checkbox, and returns the otherwise unchanged source. index is the checkbox's
+// data-task attribute. source must be the stored text, as cleaned by text.Body.
 func (p *Parser) ToggleTask(source string, index int, checked bool) (string, error) {
 	var tasks []*taskBox
 	edited := []byte(source)

@@ -110,7 +110,7 @@ func (b *treeBuilder) prepareFor(name string) bool {
 	return true
 }
 
-// openImplied opens the rows, cells and items that the author omitted, down to parent or to an element that may contain text.
+// openImplied opens the rows, cells and items that the author omitted. It stops at the named parent, or where text is allowed.
 func (b *treeBuilder) openImplied(parent string) {
 	for requiredChild(b.top().Data) != "" && !sameRole(b.top().Data, parent) {
 		b.push(element(requiredChild(b.top().Data)))

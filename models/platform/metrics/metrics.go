@@ -37,7 +37,7 @@ func New() *Metrics {
 	return &Metrics{Handler: handler, registry: registry}
 }
 
-// register adds a collector or, if an equal one is registered, returns that. Two servers can then share one registry.
+// register adds a collector and returns it, or returns an equal collector already registered. This lets two servers share a registry.
 func register[C prometheus.Collector](registry *prometheus.Registry, collector C) C {
 	err := registry.Register(collector)
 	if earlier, ok := errors.AsType[prometheus.AlreadyRegisteredError](err); ok {
@@ -60,7 +60,7 @@ func NewOutcomes[Outcome ~string](m *Metrics, name, help string, outcomes ...Out
 
 func (o Outcomes[Outcome]) Count(outcome Outcome) { o.counter.WithLabelValues(string(outcome)).Inc() }
 
-// NewTimings registers the counter NAMEs_total with the labels, and the histogram NAME_duration_seconds with the first of them.
+// NewTimings registers the counter <name>s_total with all the labels, and the histogram <name>_duration_seconds with only the first.
 func (m *Metrics) NewTimings(name, help string, labels ...string) Timings {
 	counter := prometheus.NewCounterVec(prometheus.CounterOpts{Name: name + "s_total", Help: help}, labels)
 	buckets := []float64{.005, .025, .1, .5, 2.5, 10, 60, 600}
@@ -84,7 +84,7 @@ type Gauge struct{ Name, Help string }
 // ReadGauges returns, for each value of the label, one number per gauge.
 type ReadGauges func(context.Context) (map[string][]float64, error)
 
-// AddGauges registers gauges that one function reads together. A scrape in which read fails omits them.
+// AddGauges registers gauges that one function reads together. If that function fails, the scrape omits the gauges.
 func (m *Metrics) AddGauges(gauges []Gauge, label string, read ReadGauges) {
 	set := gaugeSet{read: read}
 	for _, gauge := range gauges {

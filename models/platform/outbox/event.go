@@ -20,7 +20,7 @@ const (
 	Mail   Queue = "mail"    // work that waits on the mail server
 	Import Queue = "import"  // imports, which may take hours
 
-	Webhooks Queue = "webhooks" // building webhook payloads; they are sent outside the queues
+	Webhooks Queue = "webhooks" // work that builds webhook payloads; sending them uses no queue
 )
 
 // State says whether an event has been handled.

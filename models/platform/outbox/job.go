@@ -53,7 +53,7 @@ func (j *Job) InTx(ctx context.Context, write func(context.Context, *db.Tx) erro
 		if err := write(ctx, tx); err != nil {
 			return err
 		}
-		// The lease could not be renewed while the row was locked.
+		// Extend the lease if it is about to expire: keepRenewing could not do so while this transaction had the row locked.
 		_, err = tx.ExecContext(ctx, `UPDATE domain_events SET lease_until = clock_timestamp() + make_interval(secs => ?)
 			WHERE id = ? AND lease_until < clock_timestamp() + make_interval(secs => ?)`, leaseDuration.Seconds(), j.ID, 2*renewEvery.Seconds())
 		return err
@@ -77,7 +77,7 @@ func (j *Job) Lock(ctx context.Context, name string) error {
 }
 
 func (j *Job) tryLock(ctx context.Context, name string) (bool, error) {
-	// A holder whose lease has expired loses its job along with the lock, since it may be slow and not dead.
+	// If the lock's holder has an expired lease, revoke its job as well as the lock: it may be only slow, and must not write again.
 	locked, err := db.Changed(j.db.ExecContext(ctx, `
 		UPDATE domain_events SET lease_token = NULL, lease_until = NULL, lease_lock = NULL WHERE id = (
 			SELECT id FROM domain_events WHERE lease_lock = ?0 AND `+notLeased+` FOR UPDATE SKIP LOCKED);

@@ -27,7 +27,7 @@ type LongHandler func(ctx context.Context, job *Job) error
 
 // HandleLong runs handler on the event, unless it is done, not yet due, or leased to another worker.
 // If handler succeeds without calling Job.Finish, HandleLong marks the event as done.
-// The short handlers run in the transaction that marks it as done.
+// Any extra Handlers (short) run in the transaction that marks the event as done.
 func (o *Outbox) HandleLong(ctx context.Context, id int64, handler LongHandler, short ...Handler) error {
 	job, err := o.lease(ctx, id)
 	if job == nil {
@@ -71,8 +71,8 @@ func (o *Outbox) lease(ctx context.Context, id int64) (*Job, error) {
 	return &Job{Event: claimed[0], db: o.db, token: token}, nil
 }
 
-// keepRenewing renews the lease until ctx is cancelled, and calls lost if another worker has taken the job over.
-// The job continues while the database is down. If it is taken over meanwhile, its writes fail.
+// keepRenewing renews the lease until ctx is cancelled, and cancels the job if another worker has taken it over.
+// The job continues while the database is down. If the job is taken over meanwhile, its writes fail.
 func (j *Job) keepRenewing(ctx context.Context, lost context.CancelCauseFunc) {
 	for {
 		select {

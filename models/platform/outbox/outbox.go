@@ -57,7 +57,7 @@ func (o *Outbox) Record(ctx context.Context, tx *db.Tx, events ...Event) error {
 		}
 	}
 	if len(needSnapshot) > 0 {
-		// All events of one transaction show its end state, as on GitHub: an issue is opened with its labels.
+		// Take snapshots just before the commit, so every event shows the final state. As on GitHub, a new issue then has its labels.
 		tx.BeforeCommit(func(ctx context.Context) error { return storeSnapshots(ctx, tx, needSnapshot) })
 	}
 	tx.AfterCommit(func() {
@@ -89,7 +89,7 @@ func (o *Outbox) wake(wakeUp WakeUp) {
 func (o *Outbox) WakeUps() <-chan WakeUp { return o.wakeUps }
 
 // Sweep returns up to limit due events that may be missing from the queue.
-// It selects by state and not from the last id that it saw, since ids are not in commit order.
+// It selects by state instead of resuming from the last id seen, since ids are not in commit order.
 func (o *Outbox) Sweep(ctx context.Context, queue Queue, limit int) (due []WakeUp, err error) {
 	err = o.db.NewRaw(`
 		UPDATE domain_events SET offer_at = now() + make_interval(secs => ?) WHERE id = ANY (ARRAY(

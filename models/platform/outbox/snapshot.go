@@ -12,14 +12,15 @@ import (
 	"forge/models/platform/git"
 )
 
-// maxSnapshotBranches bounds the size of a snapshot. With more branches than this, it has none.
+// maxSnapshotBranches bounds the size of a snapshot. If there are more branches than this, the snapshot lists none.
 const maxSnapshotBranches = 1000
 
 // Snapshot holds the changeable facts about an event's repository and issue, as the event's transaction left them.
 // Webhook payloads are built from it, so that they are the same however late they are built.
 //
 // It is stored in the event's payload under the key "snapshot", and only if the repository or its organization has a webhook.
-// Any part may be nil. Handlers do not receive it, so they cannot copy its title to a place that no deletion clears.
+// Any part may be nil. Handle strips it from the payload, so that a Handler cannot copy the issue's title to a place
+// where the title would survive being deleted.
 type Snapshot struct {
 	Repo     *RepoSnapshot     `json:"repo"`
 	Issue    *IssueSnapshot    `json:"issue"`
@@ -56,8 +57,8 @@ type IssueSnapshot struct {
 	ClosedAt    time.Time          `json:"closed_at"`
 	MergedAt    time.Time          `json:"merged_at"`
 
-	// LastEditID is the issue's newest row in issue_edits. It identifies the version of the body and of each comment,
-	// which can be large and can be deleted, so they are not copied.
+	// LastEditID is the issue's newest row in issue_edits. It identifies the version of the body and of each comment.
+	// Those texts are not copied, because they can be large and can be deleted.
 	LastEditID int64 `json:"last_edit_id"`
 }
 
@@ -102,7 +103,7 @@ func storeSnapshots(ctx context.Context, tx *db.Tx, ids []int64) error {
 	return err
 }
 
-// SnapshotBranches adds the repository's branches to the snapshot of an event that Record has stored, if it gets one.
+// SnapshotBranches adds the repository's branches to the event's snapshot, if the event gets one. Call it after Record.
 // Unless commit is git.NoID, it adds only the branches whose tip is that commit.
 func SnapshotBranches(ctx context.Context, tx *db.Tx, event *Event, repo *git.Repo, commit git.ID) {
 	if !event.HasWebhook {
@@ -124,7 +125,7 @@ func SnapshotBranches(ctx context.Context, tx *db.Tx, event *Event, repo *git.Re
 	})
 }
 
-// BranchTips returns the current value of Snapshot.Branches. commit is as in SnapshotBranches.
+// BranchTips returns the current branch tips by full ref name. Unless commit is git.NoID, it lists only the branches at that commit.
 func BranchTips(ctx context.Context, repo *git.Repo, commit git.ID) (map[string]git.ID, error) {
 	refs, err := repo.Refs(ctx, git.BranchPrefix)
 	tips := map[string]git.ID{}

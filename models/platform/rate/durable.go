@@ -13,7 +13,7 @@ import (
 )
 
 // Durable is a rate limiter that counts in PostgreSQL, for limits that must hold even while Redis is slow, down or flushed:
-// those on passwords, codes, and mail or rows that anonymous requests cause. If the database fails, the request is refused.
+// limits on password and code attempts, and on the mail and rows that anonymous requests create. A database error refuses the request.
 type Durable struct{ key secrets.Key }
 
 // NewDurable returns a limiter that stores only an HMAC of each quota's key, which may contain an address or a mistyped password.

@@ -2,7 +2,7 @@ package rate
 
 import "net/netip"
 
-// AddressKey returns the key that limits count an IP address under. An IPv6 address counts as its /64, since one client controls all of it.
+// AddressKey returns the rate limit key of an IP address. An IPv6 address counts as its /64, since one client controls that range.
 func AddressKey(address string) string {
 	parsed, err := netip.ParseAddr(address)
 	if err != nil {

@@ -85,7 +85,7 @@ func (l *Limiter) Refund(ctx context.Context, quota Quota) {
 	l.run(context.WithoutCancel(ctx), decrement, quota)
 }
 
-// run applies change, which may be empty, to the quota's counter. If Redis fails, it returns an unused window.
+// run applies change, a Lua fragment that may be empty, to the quota's counter. If Redis fails, it reports the quota as unused.
 func (l *Limiter) run(ctx context.Context, change string, quota Quota) window {
 	ctx, cancel := context.WithTimeout(ctx, l.timeout)
 	defer cancel()

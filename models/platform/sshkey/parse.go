@@ -140,7 +140,7 @@ func (r *reader) openSSH() (ssh.PublicKey, string) {
 	return nil, ""
 }
 
-// wrappedComment consumes and returns the next line if it can only be the continuation of a comment.
+// wrappedComment consumes and returns the next line if it can only be the continuation of the key's comment.
 func (r *reader) wrappedComment() string {
 	if r.done() {
 		return ""
@@ -152,7 +152,7 @@ func (r *reader) wrappedComment() string {
 	return " " + r.next()
 }
 
-// block reads a key in RFC 4716 format: headers, which a backslash continues on the next line, then base64.
+// block reads a key in RFC 4716 format: headers, then base64. A trailing backslash continues a header on the next line.
 func (r *reader) block() (public ssh.PublicKey, comment string) {
 	r.next()
 	for encoded := ""; !r.done() && len(encoded) < maxEncodedBytes; {

@@ -13,7 +13,7 @@ import (
 )
 
 // Read decodes all of r, and refuses it as soon as it passes limit bytes.
-// what names the input in errors, such as "Standard input".
+// The last argument names the input in error messages, such as "Standard input".
 func Read(r io.Reader, limit int, what string) (string, error) {
 	raw, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
 	if err != nil {
@@ -42,8 +42,8 @@ func Decode(raw []byte, what string) (string, error) {
 	return clean, nil
 }
 
-// utf16Order detects UTF-16 and its byte order from the byte-order mark, or else from the zero bytes, which in
-// Latin text fill one half of most characters and almost never the other.
+// utf16Order detects UTF-16 and its byte order from the byte-order mark, or else from the zero bytes:
+// in Latin text, the high byte of most characters is zero, and the low byte almost never is.
 func utf16Order(raw []byte) (unicode.Endianness, bool) {
 	switch {
 	case bytes.HasPrefix(raw, []byte{0xFF, 0xFE}):

@@ -81,7 +81,7 @@ func Website(field, value string) (string, error) {
 	return full, nil
 }
 
-// Storable reports whether s is valid UTF-8 without NUL, and so can be used in a query. No stored value equals a string that is not.
+// Storable reports whether s is valid UTF-8 without NUL, and so can be used in a query. Other strings cannot match any row.
 func Storable(s string) bool { return utf8.ValidString(s) && !strings.ContainsRune(s, 0) }
 
 // LikePattern returns the LIKE pattern that matches any text with s in it.

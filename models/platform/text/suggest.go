@@ -6,7 +6,7 @@ import (
 	"unicode/utf8"
 )
 
-// Nearest returns the candidate that typed is most likely a typo of, if any is close enough.
+// Nearest returns the candidate that the user most likely meant to type, if any is close enough.
 func Nearest(typed string, candidates []string) (string, bool) {
 	length := utf8.RuneCountInString(typed)
 	best, bestDistance := "", min(length/4+1, 2)+1

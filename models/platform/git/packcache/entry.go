@@ -90,8 +90,8 @@ func (e *entry) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// reserve reports whether the file may grow by size. An entry that is too large stays in the map without its file,
-// so that later requests do not try to cache it again.
+// reserve reports whether the file may grow by size. An entry that is too large loses its file but stays in
+// Cache.entries, so that later requests do not try to cache the same response again.
 func (e *entry) reserve(size int64) (ok bool) {
 	e.update(func() {
 		switch {

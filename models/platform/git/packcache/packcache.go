@@ -1,6 +1,6 @@
 // Package packcache caches the responses to clones on disk, within a size budget. Identical concurrent requests share one producer.
 //
-// Its files are unlinked as soon as they are created, so the system frees them however the program ends.
+// Cache files are unlinked as soon as they are created, so the system frees them even if the program crashes.
 package packcache
 
 import (
@@ -12,9 +12,9 @@ import (
 )
 
 const (
-	// lifetime is when an entry expires. It also limits how long the contents of a deleted repository stay on disk.
+	// lifetime is how long an entry is kept. It also limits how long the contents of a deleted repository stay on disk.
 	lifetime = 30 * time.Minute
-	// Each entry holds a file open.
+	// maxEntries limits open files, since each entry holds one.
 	maxEntries = 256
 )
 
@@ -43,10 +43,10 @@ func New(dir string, budget int64, timeout time.Duration) *Cache {
 }
 
 // Serve writes the response to out. It calls produce only if the response is neither cached nor being produced. If
-// ctx ends during a blocked Write, Serve returns without waiting for it; the owner of out must interrupt it.
+// ctx ends during a blocked Write, Serve returns at once, and the owner of out must interrupt that Write.
 //
-// The first requester gets the response as it is produced. The others get it only once it is complete, so that they can still
-// produce their own if it fails or cannot be cached. They could not switch midway, because two packs need not be identical.
+// The first requester gets the response as it is produced. Later requesters wait until it is complete, so that they can still
+// call produce if it fails or cannot be cached. They could not switch midway, because two runs may produce different packs.
 func (c *Cache) Serve(ctx context.Context, key Key, out io.Writer, produce Producer) error {
 	e, first := c.join(ctx, key, produce)
 	if e == nil {
@@ -96,7 +96,7 @@ func (c *Cache) join(ctx context.Context, key Key, produce Producer) (_ *entry, 
 	return e, true
 }
 
-// leave releases the entry. If it was the last user, it cancels the producer and waits for it to return.
+// leave releases the entry. If the caller was its last user, leave cancels the producer and waits for the producer to return.
 func (c *Cache) leave(e *entry, first bool) {
 	if first {
 		_ = e.overflowOut.Close()
