@@ -104,10 +104,12 @@ func (s *Service) recordEvents(ctx context.Context, tx *db.Tx, repo access.Repo,
 			recorded = append(recorded, outbox.With(change, payload))
 		}
 	}
-	if err := s.p.Outbox.Record(ctx, tx, recorded...); err != nil {
+	if err := s.p.Outbox.Record(ctx, tx, recorded...); err != nil || !recorded[0].HasWebhook {
 		return err
 	}
-	outbox.SnapshotBranches(ctx, tx, &recorded[0], s.p.Git.Repo(repo.ID), status.CommitID)
+	// An unreadable ref must not fail the status. The webhook's job then reads the branches, and reports the error.
+	branches, _ := outbox.BranchTips(ctx, s.p.Git.Repo(repo.ID), status.CommitID)
+	outbox.SnapshotBranches(tx, &recorded[0], branches)
 	return nil
 }
 

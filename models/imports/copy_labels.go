@@ -12,7 +12,12 @@ import (
 	"forge/models/platform/db"
 )
 
-func labelKey(label *github.Label) string { return key(label.GetID()) }
+func labelKey(label *github.Label) string {
+	if label.GetID() == 0 {
+		return "name:" + label.GetName()
+	}
+	return key(label.GetID())
+}
 
 func (r *run) copyLabels(ctx context.Context, page []*github.Label) error {
 	return r.commit(ctx, func(ctx context.Context) error {

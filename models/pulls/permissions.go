@@ -64,7 +64,7 @@ func checkResolve(repo access.Repo, issue *models.IssueRow, starterID int64) err
 		return err
 	}
 	if me := repo.Actor.ID(); me != issue.AuthorID && me != starterID && !issues.MayManage(repo) {
-		return models.Forbidden("Only who started a thread, the author of %s or someone with write access can resolve it.", issue.Ref())
+		return models.Forbidden("Only whoever started a thread, the author of %s or someone with write access can resolve it.", issue.Ref())
 	}
 	return nil
 }

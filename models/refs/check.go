@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 	"forge/models/repos"
 )
 
@@ -103,10 +104,19 @@ func (p *Push) Record(ctx context.Context) error {
 		slices.Sort(row.Known)
 		row.Known = slices.Compact(row.Known)
 	}
-	if _, err := p.s.p.DB.NewInsert().Model(row).Returning("id, created_at").Exec(ctx); err != nil {
+	var hasWebhook bool
+	err = p.s.p.DB.NewInsert().Model(row).
+		Returning(`id, created_at, EXISTS (SELECT FROM webhooks h WHERE (h.repo_id = ? OR h.org_id = ?) AND events && '{push,*}')`,
+			p.Repo.ID, p.Repo.OwnerOrgID).
+		Scan(ctx, &row.ID, &row.CreatedAt, &hasWebhook)
+	if err != nil {
 		return err
 	}
 	p.row = row
+	if hasWebhook {
+		// An unreadable ref must not fail the push. The webhook's job then reads the branches, and reports the error.
+		p.branchesBefore, _ = outbox.BranchTips(ctx, folder, git.NoID)
+	}
 	return nil
 }
 

@@ -57,6 +57,7 @@ func (p *Push) finish(ctx context.Context, moved []git.Update) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	push.branchesBefore = p.branchesBefore
 	push.followDelay = 2 * limits.PushWait() // the pusher waits once for issues, and once for pull requests
 
 	commits, result, err := p.settleWithCommits(ctx, push)

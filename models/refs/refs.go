@@ -56,6 +56,9 @@ type Push struct {
 	allowed   []git.Update // set by CheckRules
 	row       *models.Push // set by Record
 	settled   bool         // set by Finish
+
+	// branchesBefore is set by Record if a webhook receives pushes. Its payload lists the commits that no branch had.
+	branchesBefore map[string]git.ID
 }
 
 // Move creates, moves or deletes a ref as the repository's actor, with all the checks and effects of a push.

@@ -16,10 +16,11 @@ import (
 
 // settlement is a recorded push together with the updates that really happened.
 type settlement struct {
-	row           *models.Push
-	moved         []git.Update
-	defaultBranch string        // the default branch at the time of the push or, if there was none, the one that this push sets
-	followDelay   time.Duration // delays the job that updates pull requests, so that the pusher's request can do that first
+	row            *models.Push
+	moved          []git.Update
+	branchesBefore map[string]git.ID // see Push; nil after a crash
+	defaultBranch  string            // the default branch at the time of the push or, if there was none, the one that this push sets
+	followDelay    time.Duration     // delays the job that updates pull requests, so that the pusher's request can do that first
 }
 
 // newSettlement must be given updates that are flushed to disk, so that the database never knows of a move that a power cut can undo.
@@ -87,7 +88,7 @@ func (s *Service) settle(ctx context.Context, push settlement, commits *pushedCo
 		if err := s.p.Outbox.Record(ctx, tx, recorded...); err != nil {
 			return err
 		}
-		outbox.SnapshotBranches(ctx, tx, &recorded[0], s.p.Git.Repo(repo.ID), git.NoID)
+		outbox.SnapshotBranches(tx, &recorded[0], push.branchesBefore)
 		if movesPulls[0] {
 			result.FollowJob = recorded[len(recorded)-1].ID
 		}

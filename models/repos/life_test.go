@@ -209,3 +209,19 @@ func TestKeptTalliesEqualWhatEachViewerCanList(t *testing.T) {
 		fixture.Equal(t, f.Count(`repos r WHERE forks <> (SELECT count(*) FROM repos WHERE parent_id = r.id AND NOT private AND deleted_at IS NULL)`), 0)
 	})
 }
+
+func TestAFewFilesDoNotDecideTheLanguageOfAnExtension(t *testing.T) {
+	f := fixture.New(t)
+	ada := f.User("ada", "acme")
+	repo, files := f.PublicRepo(ada, "acme/api"), map[string]string{}
+	for n := range 12 {
+		files[fmt.Sprintf("i18n/%d.ts", n)] = fmt.Sprintf(`<TS version="2.1">%d</TS>`, n)
+	}
+	for n := range 200 {
+		files[fmt.Sprintf("src/%d.ts", n)] = fmt.Sprintf("export const n: number = %d;", n)
+	}
+	fill(t, f, repo, files)
+	fixture.OK(t, f.Handle(events.RepoCreated, f.Stats.Schedule))
+	fixture.OK(t, f.HandleLong(events.MeasureRepo, f.Stats.Measure))
+	fixture.Equal(t, f.As(ada, repo).Language, "TypeScript")
+}

@@ -43,7 +43,10 @@ func (s *Service) purge(ctx context.Context, tx *db.Tx, condition string, args .
 	if err := tx.NewDelete().Model((*models.Repo)(nil)).Where(condition, args...).Returning("id").Scan(ctx, &ids); err != nil {
 		return err
 	}
-	if err := releaseForks(ctx, tx); err != nil {
+	if err := releaseForks(ctx, tx); err != nil || len(ids) == 0 {
+		return err
+	}
+	if err := outbox.DeleteSnapshots(ctx, tx, ids); err != nil {
 		return err
 	}
 	purged := collect.Map(ids, func(id int64) outbox.Event {

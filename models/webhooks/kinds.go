@@ -21,7 +21,7 @@ func Kinds() []Kind {
 		{"push", "A branch or a tag moved"},
 		{"create", "A branch or a tag was created"},
 		{"delete", "A branch or a tag was deleted"},
-		{"issues", "An issue was opened, edited, sorted or closed"},
+		{"issues", "An issue was opened, edited, triaged or closed"},
 		{"issue_comment", "A comment on an issue or a pull request"},
 		{"pull_request", "A pull request was opened, changed or merged"},
 		{"pull_request_review", "A review was submitted, edited or dismissed"},

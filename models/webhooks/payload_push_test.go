@@ -6,6 +6,7 @@ import (
 	"forge/models/issues"
 	"forge/models/platform/git"
 	"forge/models/pulls"
+	"forge/models/webhooks"
 	"forge/test/fixture"
 	"forge/test/gittest"
 )
@@ -55,4 +56,16 @@ func TestAPushUnderWayDoesNotChangeAnEarlierOnesPayload(t *testing.T) {
 	defer w.move("topic", topic, git.NoID)()
 	w.compose()
 	fixture.Equal(t, w.Count(`webhook_deliveries WHERE payload::jsonb #>> '{commits,0,distinct}' = 'false'`), 1)
+}
+
+func TestOfTwoOverlappingPushesTheFirstListsTheNewCommits(t *testing.T) {
+	w, work := newWorld(t), gittest.New(t)
+	commit := git.ID(work.Commit("New"))
+	gittest.At(t, w.Git.Repo(w.repo.ID).Dir()).Git("fetch", "-q", work.Dir, string(commit))
+	hook := w.edit(w.hook(w.api, nowhere), webhooks.Settings{Events: []string{"push"}})
+	settleFirst, settleSecond := w.move("first", git.NoID, commit), w.move("second", git.NoID, commit)
+	settleFirst()
+	settleSecond()
+	fixture.Equal(t, w.told(hook, `p ->> 'ref', p #>> '{commits,0,id}', p ->> 'base_ref'`),
+		[]string{"push refs/heads/first " + string(commit), "push refs/heads/second refs/heads/first"})
 }

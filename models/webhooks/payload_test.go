@@ -1,6 +1,7 @@
 package webhooks_test
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"testing"
@@ -11,6 +12,9 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/issues/labels"
+	"forge/models/issues/milestones"
+	"forge/models/platform/db"
 	"forge/models/repos"
 	"forge/models/webhooks"
 	"forge/test/fixture"
@@ -209,4 +213,27 @@ func TestALockThatIsToldLateHasGitHubsSpellingOfItsReason(t *testing.T) {
 	if told := fmt.Sprint(w.told(hook, `p #>> '{issue,active_lock_reason}'`)); !strings.Contains(told, "off-topic") {
 		t.Errorf("told %s", told)
 	}
+}
+
+func TestATransferredIssueShowsNoLabelOrMilestoneOfItsNewHome(t *testing.T) {
+	w, ctx := newWorld(t), t.Context()
+	site := w.PublicRepo(w.ada, "acme/site")
+	fixture.Must(w.Milestones.Create(ctx, site, milestones.Fields{Title: new("v1")}))(t)
+	fixture.Must(w.Milestones.Create(ctx, w.repo, milestones.Fields{Title: new("v1"), Description: new("T0PSECRET")}))(t)
+	fixture.Must(w.Labels.UpdateByName(ctx, w.repo, "bug", labels.Fields{Description: new("T0PSECRET")}))(t)
+	fixture.Must(w.Issues.Create(ctx, site, issues.NewIssue{Title: "Moves", Labels: []string{"bug"}, Milestone: "v1"}))(t)
+	hook := w.hook(w.acme, nowhere)
+	fixture.Must(w.Issues.Transfer(ctx, site, 1, w.repo))(t)
+	fixture.Equal(t, w.told(hook, `p #>> '{issue,milestone,description}', p #>> '{issue,labels,0,description}'`),
+		[]string{"issues opened T0PSECRET T0PSECRET", "issues transferred"})
+}
+
+func TestPurgingARepositoryRemovesItsSnapshots(t *testing.T) {
+	w, ctx := newWorld(t), t.Context()
+	w.hook(w.api, nowhere)
+	w.issue(w.repo, "T0PSECRET")
+	const withTitle = `domain_events WHERE payload::text LIKE '%T0PSECRET%'`
+	fixture.Equal(t, w.Count(withTitle), 1)
+	fixture.OK(t, w.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error { return w.Repos.PurgeOwned(ctx, tx, w.repo.OwnerID()) }))
+	fixture.Equal(t, w.Count(withTitle), 0)
 }

@@ -68,6 +68,7 @@ func approvalDoesNotCoverOwnPush(r reviewTeam) {
 	r.pushAs(r.cleo, "fix").OK()
 	r.as(r.cleo, "pr review 2 --approve").OK()
 	r.as(r.bob, "pr merge 2 --rebase --subject Fix it").Expect(2, "not both")
+	r.as(r.bob, "pr merge 2 --rebase --body-file -").Expect(2, "not both")
 	r.as(r.bob, "pr merge 2 --merge").OK()
 }
 

@@ -26,7 +26,7 @@ func OrgAvatar(org *models.Org, size int) templ.Component {
 	return avatar(org.Slug, org.Avatar, size, true)
 }
 
-// avatar uses constant class attributes for the same reason as Icon.
+// avatar uses constant class attributes, because templ is slow at computed ones.
 func avatar(name, image string, size int, isOrg bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -27,7 +27,7 @@ func ChecksStyle(all checks.Statuses, required []string) (icon string, tone Tone
 	return "check", Success, "All checks passed"
 }
 
-// CheckMark renders that summary as an icon that links to url, or nothing if there are no checks.
+// CheckMark renders the summary from ChecksStyle as an icon that links to url, or nothing if there are no checks.
 func CheckMark(all checks.Statuses, url string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -19,7 +19,7 @@ import (
 const ConfirmFieldName = "ask_first"
 
 // Confirm makes the enclosing form ask for confirmation. With JavaScript, a dialog asks and the field is then omitted.
-// Without it, the form arrives with the field and the router responds with ConfirmPage.
+// Without JavaScript, the form arrives with the field and the router responds with ConfirmPage.
 func Confirm(question string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -71,7 +71,7 @@ func Confirm(question string) templ.Component {
 	})
 }
 
-// ConfirmPage asks a form's question. Confirming posts the form's other fields to action.
+// ConfirmPage shows the question that Confirm put in a form. Confirming posts the form's other fields to action.
 func ConfirmPage(f Frame, action string, form url.Values) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

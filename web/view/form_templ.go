@@ -540,7 +540,7 @@ func Checkbox(form *Form, field Field) templ.Component {
 	})
 }
 
-// Actions renders a form's buttons, given as its children. Above them it shows the form's error if no field has shown it.
+// Actions renders a form's buttons, given as its children. The form's error goes above the buttons, unless a field has shown it.
 func Actions(form *Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -837,7 +837,7 @@ func RowPostButton(label, subject, action, class, confirm string) templ.Componen
 }
 
 // SearchForm renders a form that sends "q" to action.
-// With JavaScript, the element with the id "results" updates while the user types. Its children are further fields.
+// With JavaScript, the element with the id "results" updates while the user types. SearchForm's children are further fields.
 func SearchForm(action, label, value string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -12,7 +12,7 @@ import templruntime "github.com/a-h/templ/runtime"
 import "forge/static"
 
 // Icon renders an Octicon, followed by a space. It has the colour of the text unless a class such as "muted" sets one.
-// A page has hundreds of icons and templ is slow at a computed class attribute, so the common case has a constant one.
+// A page has hundreds of icons and templ is slow at a computed class attribute, so an icon without classes uses a constant attribute.
 func Icon(name string, classes ...string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -91,7 +91,7 @@ func Time(t time.Time) templ.Component {
 	})
 }
 
-// LabelledTime renders a time after a label, such as "Created 3 hours ago", for an element of class "meta".
+// LabelledTime renders a time after a label, such as "Created 3 hours ago". Use it inside an element of class "meta".
 func LabelledTime(label string, t time.Time) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -659,7 +659,7 @@ func LazyMenu(path, label, buttonClass string) templ.Component {
 	})
 }
 
-// IconMenu is a LazyMenu whose button is a small icon. Every comment has two, so it avoids the cost of children and a computed class.
+// IconMenu is a LazyMenu whose button is a small icon. Every comment has two, so for speed it uses no children and no computed class.
 func IconMenu(path, label, icon string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

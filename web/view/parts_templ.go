@@ -342,7 +342,7 @@ func TextNotice(tone Tone, text string) templ.Component {
 }
 
 // Empty renders the empty state of a list, with advice on what to do next.
-// Its children are a button for that. command, if not empty, does the same in a terminal.
+// Its children are a button for that next step. command, if not empty, is the terminal command that does the same.
 func Empty(icon, title, advice, command string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

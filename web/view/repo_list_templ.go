@@ -32,7 +32,7 @@ const (
 // Repos is one page of a list of repositories.
 type Repos struct {
 	Items    []models.Repo
-	Activity map[int64]stats.Activity // by id; a repository without any has no sparkline
+	Activity map[int64]stats.Activity // by repository id; a repository without activity has no sparkline
 	Naming   Naming
 	Pager    Pager
 }
@@ -400,7 +400,7 @@ func Topics(topics []string) templ.Component {
 	})
 }
 
-// RepoFacts renders a repository's language, stars and forks, for an element of class "meta".
+// RepoFacts renders a repository's language, stars and forks. Use it inside an element of class "meta".
 func RepoFacts(repo *models.Repo) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

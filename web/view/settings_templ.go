@@ -350,7 +350,7 @@ func RowIcon(icon string) templ.Component {
 	})
 }
 
-// RoleMenu renders subject's current role as a menu. Choosing another posts it to action as "role". Its children are hidden fields.
+// RoleMenu renders the current role of a user or team as a menu. A choice is posted to action as "role". Its children are hidden fields.
 func RoleMenu(action, subject, current string, options []Option) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -446,7 +446,7 @@ func RoleMenu(action, subject, current string, options []Option) templ.Component
 	})
 }
 
-// Expiry renders an expiry time, for an element of class "meta". The zero time means never.
+// Expiry renders an expiry time. Use it inside an element of class "meta". The zero time means never.
 func Expiry(at time.Time) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

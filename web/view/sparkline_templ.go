@@ -74,7 +74,7 @@ func sparkline(weeks stats.Activity) templ.Component {
 // sparklinePoints returns the line's points, scaled so that the highest count touches the top, and the sum of the counts.
 func sparklinePoints(weeks stats.Activity) (string, int) {
 	const step, height = 3, 28
-	const leastTop = 5 // so that a week with one commit does not look like a peak
+	const leastTop = 5 // the scale's lowest maximum, so that a week with one commit does not look like a peak
 	top, sum := max(slices.Max(weeks[:]), leastTop), 0
 	points := make([]byte, 0, len(weeks)*len("153,28 "))
 	for i, count := range weeks {

@@ -245,7 +245,7 @@ func userMenu(f Frame) templ.Component {
 	})
 }
 
-// OpenThread adds the issue on this page to the bell's requests, which mark its notification as read.
+// OpenThread adds this page's issue id to the bell's refresh requests, so that they mark the issue's notification as read.
 // The page's own refresh cannot do that, because it fetches a new comment before the notification is written.
 func OpenThread(issueID int64) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {

@@ -31,7 +31,7 @@ func typedFields() []Field {
 	}
 }
 
-// chosenFields lists fields that are kept only together with a typed field, because one-button forms send some of them too.
+// chosenFields lists fields that are kept only if the form also has free text, because forms with just a button send some of them too.
 func chosenFields() []Field {
 	return []Field{
 		{Name: "labels", Label: "Labels"}, {Name: "assignees", Label: "Assignees"}, {Name: "reviewers", Label: "Reviewers"},
@@ -45,7 +45,7 @@ func chosenFields() []Field {
 }
 
 // Unsent returns the fields of a form that Frame.Unsent shows, or none if the user typed nothing.
-// It omits a value that is a private key, pasted by mistake.
+// It omits any private key that was pasted by mistake.
 func Unsent(form url.Values) url.Values {
 	kept := url.Values{}
 	keep := func(fields []Field) {

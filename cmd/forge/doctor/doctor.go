@@ -114,7 +114,8 @@ func (r rule) apply(ctx context.Context, fix bool, result *Result) error {
 // findBySQL returns a find function for a query that selects one message per problem.
 func (d *Doctor) findBySQL(query string, args ...any) func(context.Context) ([]string, error) {
 	return func(ctx context.Context) (problems []string, err error) {
-		return problems, d.DB.NewRaw(query+` ORDER BY 1`, args...).Scan(ctx, &problems)
+		err = d.DB.NewRaw(query+` ORDER BY 1`, args...).Scan(ctx, &problems)
+		return problems, err
 	}
 }
 

@@ -179,9 +179,10 @@ func (d *Doctor) strayFolders(ctx context.Context) (problems []string, err error
 
 // unknown returns the ids that have neither a row nor a pending job that will remove their folder.
 func (d *Doctor) unknown(ctx context.Context, ids []int64) (unknown []int64, err error) {
-	return unknown, d.DB.NewRaw(`SELECT unnest(?::bigint[]) EXCEPT SELECT id FROM repos
+	err = d.DB.NewRaw(`SELECT unnest(?::bigint[]) EXCEPT SELECT id FROM repos
 		EXCEPT SELECT repo_id FROM domain_events WHERE kind = ? AND state <> 'done' ORDER BY 1`,
 		pgdialect.Array(ids), events.RepoPurged).Scan(ctx, &unknown)
+	return unknown, err
 }
 
 // awaitCreators waits for the transactions now writing to the repos table, since a folder is made before its row commits.

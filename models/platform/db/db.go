@@ -76,7 +76,7 @@ func Open(ctx context.Context, url string) (*DB, error) {
 		return nil, errors.Join(err, pool.Close())
 	}
 	// Unknown columns are ignored, so that a running node keeps working after a newer node's migration adds one.
-	return &DB{bun.NewDB(pool, pgdialect.New(), bun.WithDiscardUnknownColumns())}, nil
+	return &DB{bun.NewDB(pool, dialect{pgdialect.New()}, bun.WithDiscardUnknownColumns())}, nil
 }
 
 // SQL returns the underlying database/sql pool.

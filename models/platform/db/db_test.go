@@ -79,3 +79,11 @@ func TestPreparedStaysInsideItsTransaction(t *testing.T) {
 		t.Errorf("after the commit: %v", err)
 	}
 }
+
+func TestANULByteIsInvalidInputInEveryKindOfQuery(t *testing.T) {
+	f := fixture.New(t)
+	var found string
+	fixture.Refused(t, f.DB.NewRaw(`SELECT ?`, "a\x00b").Scan(t.Context(), &found), models.CodeInvalid, "NUL byte")
+	fixture.Refused(t, fixture.Err(f.DB.NewSelect().Table("users").Where("login = ?", "\x00").Exists(t.Context())), models.CodeInvalid, "NUL byte")
+	fixture.Refused(t, fixture.Err(db.Prepared[string](t.Context(), f.DB, `SELECT ?0::text`, "a\x00b")), models.CodeInvalid, "NUL byte")
+}

@@ -44,8 +44,7 @@ func (o *Outbox) Handle(ctx context.Context, id int64, handler Handler) error {
 		err := tx.NewRaw(`
 			UPDATE domain_events SET state = 'done' WHERE id = (
 				SELECT id FROM domain_events WHERE id = ? AND state = 'pending' AND run_at <= now() FOR UPDATE SKIP LOCKED)
-			RETURNING id, kind, queue, actor_id, org_id, repo_id, issue_id, payload - 'snapshot' AS payload,
-				state, attempts, last_error, created_at, run_at, offer_at`, id).Scan(ctx, event)
+			RETURNING `+handlerColumns, id).Scan(ctx, event)
 		if errors.Is(err, sql.ErrNoRows) {
 			return nil
 		}

@@ -64,7 +64,7 @@ func (o *Outbox) lease(ctx context.Context, id int64) (*Job, error) {
 			lease_until = now() + make_interval(secs => ?2), offer_at = now() + make_interval(secs => ?2)
 		WHERE id = (
 			SELECT id FROM domain_events WHERE id = ?0 AND state = 'pending' AND run_at <= now() AND `+notLeased+` FOR UPDATE SKIP LOCKED)
-		RETURNING *`, id, token, leaseDuration.Seconds()).Scan(ctx, &claimed)
+		RETURNING `+handlerColumns, id, token, leaseDuration.Seconds()).Scan(ctx, &claimed)
 	if err != nil || len(claimed) == 0 {
 		return nil, err
 	}

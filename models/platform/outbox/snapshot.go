@@ -19,8 +19,8 @@ const maxSnapshotBranches = 1000
 // Webhook payloads are built from it, so that they are the same however late they are built.
 //
 // It is stored in the event's payload under the key "snapshot", and only if the repository or its organization has a webhook.
-// Any part may be nil. Handle strips it from the payload, so that a Handler cannot copy the issue's title to a place
-// where the title would survive being deleted.
+// Any part may be nil. Handlers do not receive it, so that they cannot copy the issue's title to a place where
+// the title would survive being deleted.
 type Snapshot struct {
 	Repo     *RepoSnapshot     `json:"repo"`
 	Issue    *IssueSnapshot    `json:"issue"`
@@ -78,6 +78,10 @@ type PullSnapshot struct {
 const hasWebhookSQL = `queue = '` + string(Quick) + `' AND repo_id IS NOT NULL AND EXISTS (
 	SELECT FROM webhooks h WHERE h.repo_id = domain_events.repo_id OR h.org_id = domain_events.org_id) AS has_webhook`
 
+// handlerColumns selects an event for a handler, without its snapshot.
+const handlerColumns = `id, kind, queue, actor_id, org_id, repo_id, issue_id, payload - 'snapshot' AS payload,
+	state, attempts, last_error, created_at, run_at, offer_at`
+
 // storeSnapshots adds a Snapshot to each of the events.
 func storeSnapshots(ctx context.Context, tx *db.Tx, ids []int64) error {
 	// "id + 0" keeps the planner from scanning the whole primary key backwards for an issue that has no edits.
@@ -103,15 +107,10 @@ func storeSnapshots(ctx context.Context, tx *db.Tx, ids []int64) error {
 	return err
 }
 
-// SnapshotBranches adds the repository's branches to the event's snapshot, if the event gets one. Call it after Record.
-// Unless commit is git.NoID, it adds only the branches whose tip is that commit.
-func SnapshotBranches(ctx context.Context, tx *db.Tx, event *Event, repo *git.Repo, commit git.ID) {
-	if !event.HasWebhook {
-		return
-	}
-	// Unreadable refs must not fail the change. The webhook's job reads them again, and reports the error.
-	branches, err := BranchTips(ctx, repo, commit)
-	if err != nil || len(branches) > maxSnapshotBranches {
+// SnapshotBranches adds branches from BranchTips to the snapshot of an event that Record has stored.
+// If branches is nil or too large it adds nothing, and the webhook's job reads the current branches.
+func SnapshotBranches(tx *db.Tx, event *Event, branches map[string]git.ID) {
+	if !event.HasWebhook || branches == nil || len(branches) > maxSnapshotBranches {
 		return
 	}
 	tx.BeforeCommit(func(ctx context.Context) error {
@@ -125,16 +124,26 @@ func SnapshotBranches(ctx context.Context, tx *db.Tx, event *Event, repo *git.Re
 	})
 }
 
-// BranchTips returns the current branch tips by full ref name. Unless commit is git.NoID, it lists only the branches at that commit.
+// BranchTips returns the tips of the branches, by full ref name. Unless commit is git.NoID, it keeps only the branches at that commit.
 func BranchTips(ctx context.Context, repo *git.Repo, commit git.ID) (map[string]git.ID, error) {
 	refs, err := repo.Refs(ctx, git.BranchPrefix)
+	if err != nil {
+		return nil, err
+	}
 	tips := map[string]git.ID{}
 	for _, ref := range refs {
 		if commit == git.NoID || commit == ref.ID {
 			tips[ref.Name] = ref.ID
 		}
 	}
-	return tips, err
+	return tips, nil
+}
+
+// DeleteSnapshots removes the snapshots from the events of these repositories.
+func DeleteSnapshots(ctx context.Context, tx *db.Tx, repoIDs []int64) error {
+	_, err := tx.ExecContext(ctx, `
+		UPDATE domain_events SET payload = payload - 'snapshot' WHERE repo_id IN (?) AND payload -> 'snapshot' IS NOT NULL`, bun.List(repoIDs))
+	return err
 }
 
 // SnapshotOf returns the snapshot of an event that was read from the table.

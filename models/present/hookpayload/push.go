@@ -56,7 +56,7 @@ func (b *payloadBuilder) push(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// The tips were read after the push. Reset the branches that it updated, to get the state from before it.
+	// If the branches were read just now, those that the push updated need their old tips.
 	for _, update := range push.Updates {
 		delete(before, update.Ref)
 		if _, isBranch := update.Branch(); isBranch && update.Old != git.NoID {

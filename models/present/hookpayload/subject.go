@@ -71,6 +71,9 @@ func (b *payloadBuilder) applyIssueSnapshot(ctx context.Context, issue *models.I
 		return err
 	}
 	milestones, err := loadByID[*models.Milestone](ctx, b.p.DB, "id", was.MilestoneID)
+	// The snapshot of a transfer has the labels and milestone of the new repository, which may be private.
+	issue.Labels = slices.DeleteFunc(issue.Labels, func(label models.Label) bool { return label.RepoID != b.repo.ID })
+	milestones = slices.DeleteFunc(milestones, func(milestone *models.Milestone) bool { return milestone.RepoID != b.repo.ID })
 	issue.Milestone = firstOr(milestones, nil)
 	return err
 }

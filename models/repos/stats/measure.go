@@ -84,9 +84,7 @@ func readFiles(ctx context.Context, folder *git.Repo, tip git.ID, repo *models.R
 		if file.Size == 0 {
 			return nil
 		}
-		if err := counter.add(ctx, folder, file); err != nil {
-			return err
-		}
+		counter.add(file)
 		if !isLicenceFile(file.Path) || repo.Licence != "" && repo.Licence != otherLicence {
 			return nil
 		}
@@ -97,7 +95,9 @@ func readFiles(ctx context.Context, folder *git.Repo, tip git.ID, repo *models.R
 	if err != nil {
 		return err
 	}
-	stats.Languages = counter.ranked()
+	if stats.Languages, err = counter.ranked(ctx, folder); err != nil {
+		return err
+	}
 	if len(stats.Languages) > 0 {
 		repo.Language = stats.Languages[0].Name
 	}

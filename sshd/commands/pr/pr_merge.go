@@ -26,11 +26,10 @@ func prMerge(d *cli.Definition) cli.Action {
 			return err
 		}
 		// A rebase keeps the commits' own messages, so a subject or body would be ignored.
-		if err := cli.AtMostOne(rebase, subject); err != nil {
-			return err
-		}
-		if err := cli.AtMostOne(rebase, bodyText.Text); err != nil {
-			return err
+		for _, message := range []*cmdline.Param{subject, bodyText.Text, bodyText.File} {
+			if err := cli.AtMostOne(rebase, message); err != nil {
+				return err
+			}
 		}
 		merging := pulls.MergeOptions{
 			Method: methods[method].Name, Head: seen.Or(string(pull.HeadID)), Subject: subject.Value(), DeleteHead: deletes.Given(),

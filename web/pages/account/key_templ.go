@@ -77,7 +77,7 @@ func keysPage(f view.Frame, keys []models.SSHKey, form *view.Form) templ.Compone
 	})
 }
 
-// Keys renders a list of SSH keys, or its children if there are none, and the form that adds one. The forms post to path.
+// Keys renders a list of SSH keys and the form that adds a key. Its children replace an empty list. The forms post to path.
 func Keys(path string, viewerID int64, keys []models.SSHKey, form *view.Form, moreFields templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -90,7 +90,7 @@ func page(f view.Frame, description string) templ.Component {
 	})
 }
 
-// action renders a button in subject's row. It posts to url and then returns to the current list.
+// action renders a row's button, which posts to url and then returns to the current list. subject names the row for screen readers.
 func action(f view.Frame, url, class, label, subject string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -20,7 +20,7 @@ import (
 	"forge/web/view"
 )
 
-// about is the front page's sidebar. Its children are further sections.
+// about is the sidebar of a repository's front page. Its children are further sections.
 func about(repo access.Repo, hasReadme bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

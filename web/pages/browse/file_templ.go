@@ -342,7 +342,7 @@ func numbered(lines []string, first int) templ.Component {
 	})
 }
 
-// fileFrame is the layout of a file's pages. form is the text of the current link among the file's modes.
+// fileFrame is the layout of a file's pages. form is the current view mode: "Preview", "Code" or "Blame".
 func fileFrame(f view.Frame, shown file, page, form string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -14,7 +14,7 @@ import (
 	"forge/web/view"
 )
 
-// toolbar renders the ref switcher and the breadcrumbs. page is the kind of this page, and above the kind that the breadcrumbs link to.
+// toolbar renders the ref switcher and the breadcrumbs. page is this page's kind, such as "blob"; the breadcrumbs use the kind in above.
 func toolbar(here location, page, above string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -169,7 +169,7 @@ func findButton(here location) templ.Component {
 	})
 }
 
-// switcher renders the menu of branches and tags. It loads them only when it is opened, to keep pages fast.
+// switcher renders the menu of branches and tags. The refs are loaded only when the menu is opened, to keep pages fast.
 func switcher(here location, page string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

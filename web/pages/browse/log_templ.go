@@ -82,7 +82,7 @@ func (l commitView) person(who git.Signature) templ.Component {
 	})
 }
 
-// linkedSubject renders a commit's subject. Links cannot nest, so only the text between its references links to the commit.
+// linkedSubject renders a commit's subject. Links cannot nest, so only the text around references like #12 links to the commit.
 func (l commitView) linkedSubject(commit *git.Commit) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -277,7 +277,7 @@ func View(e Editor, form *view.Form) templ.Component {
 	})
 }
 
-// PreviewButton replaces the preview tab without JavaScript. Put it after the form's main button, because Enter presses the first one.
+// PreviewButton replaces the preview tab if JavaScript is off. Put it after the main button, since Enter presses the first button.
 func PreviewButton(repo access.Repo) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -316,7 +316,7 @@ func PreviewButton(repo access.Repo) templ.Component {
 	})
 }
 
-// Draft returns the form attributes that make the browser save the text under a name until it is submitted.
+// Draft returns the form attributes that make the browser keep a draft of the text, keyed by name, until the form is submitted.
 func Draft(repo access.Repo, name string, form *view.Form) templ.OrderedAttributes {
 	return templ.OrderedAttributes{
 		{Key: "data-draft", Value: fmt.Sprintf("%d/%d/%s", repo.Actor.ID(), repo.ID, name)},

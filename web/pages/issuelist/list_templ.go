@@ -21,7 +21,7 @@ import (
 	"forge/web/view"
 )
 
-// NewIssueButton links to the form, or to the sign-in page for an anonymous user. It renders nothing for a user who may not open an issue.
+// NewIssueButton links to the new-issue form, or to sign-in for an anonymous user. Users who may not open issues get nothing.
 func NewIssueButton(repo access.Repo) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -18,7 +18,7 @@ import (
 	"forge/web/view"
 )
 
-// header renders the state links and filter menus, and the bulk form, which replaces them while a row is selected.
+// header renders the state links and filter menus. While a row is selected, the bulk edit form is shown instead.
 func header(l *list) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -62,7 +62,7 @@ func tabs(s subject, current string) templ.Component {
 }
 
 // liveHeading renders the heading of the commits tab or the files tab. seen is the head commit that the page shows.
-// Only the heading is updated live, so it shows a notice when the head has moved.
+// Live updates refresh only the heading, so the heading shows a notice if commits were pushed after the page was loaded.
 func liveHeading(s subject, tab, seen string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -262,7 +262,7 @@ func mergeBox(p conversation) templ.Component {
 	})
 }
 
-// status renders a row of the merge box: an icon and a headline, with the children below and the buttons beside it.
+// status renders a row of the merge box: an icon and a headline, with its children below the headline and the buttons beside it.
 func status(look indicator, buttons ...templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

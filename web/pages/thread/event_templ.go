@@ -108,7 +108,7 @@ func eventView(s Subject, group []issues.Entry) templ.Component {
 	})
 }
 
-// Event renders a line of the timeline: an icon, the actor, the children and the time. The components in below follow it.
+// Event renders a line of the timeline: an icon, the actor, its children and the time, followed by any extra components.
 func Event(entry issues.Entry, icon string, tone view.Tone, below ...templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -841,7 +841,7 @@ func issueSource(s Subject, source *issues.Source) templ.Component {
 	})
 }
 
-// privateBadge marks a source in another, private repository, which other readers of this page may not see.
+// privateBadge marks a reference from another repository that is private, since other readers of this page may not see the reference.
 func privateBadge(s Subject, source *issues.Source) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

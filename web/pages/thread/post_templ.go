@@ -19,8 +19,8 @@ import (
 	"forge/web/view"
 )
 
-// postView renders an issue's description or a comment. pageQuery keeps the link to it on the current timeline page.
-// A page renders up to 150 of these, so the menus are fetched only when they are opened.
+// postView renders an issue's description or a comment. pageQuery, such as "?page=2", makes its link stay on this timeline page.
+// A page renders up to 150 posts, so the menus are fetched only when they are opened.
 func postView(p post, pageQuery string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -21,7 +21,7 @@ import (
 	"forge/web/view"
 )
 
-// Sidebar renders the sections in first, and then the assignees, labels, milestone, subscription and participants.
+// Sidebar renders the caller's sections, and then the assignees, labels, milestone, subscription and participants.
 // Its children are extra buttons of class "side-action", which follow the lock button.
 func Sidebar(t Thread, first ...templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
@@ -478,7 +478,7 @@ func SideButton(s Subject, route, name, value, icon, text string) templ.Componen
 	})
 }
 
-// SideSection renders a section of the sidebar. If mayChange is set, its title opens the menu that route serves.
+// SideSection renders a section of the sidebar. If mayChange is set, its title opens a menu that is loaded from the given route.
 func SideSection(s Subject, title, route string, mayChange bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

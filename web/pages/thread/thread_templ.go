@@ -93,8 +93,8 @@ func Live(t Thread) templ.Component {
 	})
 }
 
-// Header renders the title and the state. The buttons go beside the title, and the children beside the state.
-// Pass editable only on a page with a Live element, which the form for the title updates.
+// Header renders the title and the state. The buttons go beside the title, and its children beside the state.
+// Set editable only on a page with a Live element, because the response to the title form is patched into that element.
 func Header(s Subject, editable bool, buttons ...templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -465,7 +465,7 @@ func cancel(s Subject) templ.Component {
 	})
 }
 
-// partPage shows a form or menu on a page of its own. htmx is turned off there, since the page has no Live element to update.
+// partPage shows a form or menu on a page of its own. htmx is turned off, since that page has no Live element to update.
 func partPage(f view.Frame, s Subject, heading string, part templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

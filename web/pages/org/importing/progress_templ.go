@@ -390,7 +390,7 @@ func progressPart(p progress) templ.Component {
 	})
 }
 
-// entryRow shows only the number of notes while the page polls, because each update would collapse an opened list.
+// entryRow renders one repository. While the page polls, its notes are only counted, since each update would collapse an open list.
 func entryRow(entry imports.Entry, polling bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

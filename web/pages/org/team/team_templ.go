@@ -498,7 +498,7 @@ func layout(h org.Header, team *teams.Team, section string) templ.Component {
 	})
 }
 
-// addForm renders the form that adds a member or a repository with a role. If it is not allowed, only the form's error is rendered.
+// addForm renders the form that adds a member or a repository with a role. If allowed is false, it renders only the form's error.
 func addForm(allowed bool, action string, form *view.Form, name view.Field, roles []view.Option, submit string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -377,7 +377,7 @@ func teamsBox(g accessView, form *view.Form) templ.Component {
 	})
 }
 
-// grantControls renders the role menu and the Remove button of a user or a team. Both post name in the given field.
+// grantControls renders the role menu and the Remove button of a user or a team. Both post the user's or team's name in the given field.
 func grantControls(action, field, name string, current models.Role) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

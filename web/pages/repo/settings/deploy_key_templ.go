@@ -69,7 +69,7 @@ func keysPage(f view.Frame, repo access.Repo, keys []models.SSHKey, form *view.F
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = Page(f, repo, "Deploy keys", "A deploy key lets a server fetch this repository over SSH, with no account. It reaches no other private one, and can run no command.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = Page(f, repo, "Deploy keys", "A deploy key lets a server fetch this repository over SSH, with no account. It reaches no other private one, and can run no command but check.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

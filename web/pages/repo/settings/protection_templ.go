@@ -191,7 +191,7 @@ func rulesPage(f view.Frame, v rulesView) templ.Component {
 	})
 }
 
-// unsavedRule offers to replace an existing rule with the submitted one. It also shows the error in form.
+// unsavedRule offers to replace an existing rule with the submitted one. It also shows the form's error.
 func unsavedRule(repo access.Repo, typed protection.Rule, form *view.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
