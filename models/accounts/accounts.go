@@ -101,6 +101,7 @@ type credentialUser struct {
 	ExpiresAt    time.Time
 	Scope        models.Scope
 	ViewedUserID int64
+	InboxRead    bool
 }
 
 // recordLastUse updates a credential's time of last use. A failure is logged and does not fail the request.

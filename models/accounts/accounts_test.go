@@ -87,9 +87,9 @@ func TestSignInByPassword(t *testing.T) {
 	}
 	for _, who := range []string{" @Ada ", "Ada <ADA+tag@example.com>"} {
 		session := fixture.Must(signIn(who, "cafe\u0301 au lait"))(t)
-		fixture.Equal(t, fixture.Must(f.Accounts.SessionActor(t.Context(), session))(t).User.Login, "ada")
+		fixture.Equal(t, fixture.Must(f.Accounts.SessionUser(t.Context(), session))(t).User.Login, "ada")
 		fixture.OK(t, f.Accounts.SignOut(t.Context(), session))
-		fixture.Refused(t, fixture.Err(f.Accounts.SessionActor(t.Context(), session)), models.CodeUnauthenticated, "ended")
+		fixture.Refused(t, fixture.Err(f.Accounts.SessionUser(t.Context(), session)), models.CodeUnauthenticated, "ended")
 	}
 	fixture.Equal(t, fixture.Err(signIn("nobody@example.com", password)), fixture.Err(signIn("ada+tag@example.com", "wrong")))
 	for range 10 {

@@ -39,22 +39,32 @@ func startSession(ctx context.Context, q db.Querier, userID int64, client Client
 	return secret, err
 }
 
-// SessionActor returns the actor for a session cookie's secret. An unknown or expired secret gives CodeUnauthenticated.
-func (s *Service) SessionActor(ctx context.Context, secret string) (access.Actor, error) {
+// SessionUser is the result of looking up a session.
+type SessionUser struct {
+	access.Actor
+
+	// InboxRead is set if the user has nothing unread in any repository. Every page shows that in its top bar, and a separate
+	// query for it takes a seventh of a page's time. If it is false, ask Notify.HasUnread, which checks access.
+	InboxRead bool
+}
+
+// SessionUser looks up a session cookie's secret. An unknown or expired secret gives CodeUnauthenticated.
+func (s *Service) SessionUser(ctx context.Context, secret string) (SessionUser, error) {
 	found, err := db.PreparedOne[credentialUser](ctx, s.p.DB, `
-		SELECT `+models.UserColumns+`, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope
+		SELECT `+models.UserColumns+`, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope,
+			NOT EXISTS (SELECT FROM inbox_counts WHERE user_id = u.id AND unread > 0) AS inbox_read
 		FROM sessions s JOIN users u ON u.id = s.user_id WHERE s.hash = ?0 AND s.expires_at > now()`, secrets.Hash(secret))
 	if err != nil {
-		return access.Actor{}, db.IfMissing(err, models.Unauthenticated("Your session has ended. Sign in again."))
+		return SessionUser{}, db.IfMissing(err, models.Unauthenticated("Your session has ended. Sign in again."))
 	}
 	s.recordLastUse(ctx, "sessions", found.CredentialID, found.LastUsedAt)
 	actor, err := access.AsUser(&found.User, models.ScopeAdmin)
 	if err != nil || found.ViewedUserID == 0 || !found.Admin {
-		return actor, err
+		return SessionUser{actor, found.InboxRead}, err
 	}
 	viewed, err := access.AsUserID(ctx, s.p.DB, found.ViewedUserID, found.Scope)
 	viewed.Impersonator = actor.User
-	return viewed, err
+	return SessionUser{Actor: viewed}, err
 }
 
 func (s *Service) SignOut(ctx context.Context, secret string) error {

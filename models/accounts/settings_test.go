@@ -27,7 +27,7 @@ func (s *site) signIn(login, password string) (string, error) {
 func (s *site) withPassword(login string) (string, access.Actor) {
 	fixture.Must(s.Accounts.AdminResetPassword(s.t.Context(), access.Operator(), login, accounts.AdminReset{Password: password}))(s.t)
 	session := fixture.Must(s.signIn(login, password))(s.t)
-	return session, fixture.Must(s.Accounts.SessionActor(s.t.Context(), session))(s.t)
+	return session, fixture.Must(s.Accounts.SessionUser(s.t.Context(), session))(s.t).Actor
 }
 
 func TestResetLinkWorksOnceAndSignsOut(t *testing.T) {
@@ -52,7 +52,7 @@ func TestResetLinkWorksOnceAndSignsOut(t *testing.T) {
 	for _, secret := range []string{first, second} {
 		fixture.Refused(t, s.Accounts.ResetPassword(ctx, secret, password), models.CodeNotFound, "used already")
 	}
-	fixture.Refused(t, fixture.Err(s.Accounts.SessionActor(ctx, session)), models.CodeUnauthenticated, "ended")
+	fixture.Refused(t, fixture.Err(s.Accounts.SessionUser(ctx, session)), models.CodeUnauthenticated, "ended")
 	fixture.Must(s.signIn("ada", "a new password"))(t)
 }
 
@@ -185,7 +185,7 @@ func TestViewingAsAnotherMintsNothing(t *testing.T) {
 	s.User("bob", "acme")
 	s.Exec(`UPDATE users SET admin = true`)
 	session, ada := s.withPassword("ada")
-	actor := func() access.Actor { return fixture.Must(s.Accounts.SessionActor(ctx, session))(t) }
+	actor := func() access.Actor { return fixture.Must(s.Accounts.SessionUser(ctx, session))(t).Actor }
 	admin := fixture.Must(access.AsSiteAdmin(ada))(t)
 	fixture.Refused(t, s.Accounts.SetWriteMode(ctx, ada, session, true), models.CodeConflict, "not viewing")
 	fixture.OK(t, s.Accounts.Impersonate(ctx, admin, session, "bob"))

@@ -193,7 +193,7 @@ func TestSignUpDoesNotTellOfAnAddress(t *testing.T) {
 			fixture.Equal(t, s.smtp.Next(eve.Email).Subject, "You have an account already")
 		} else {
 			session := fixture.Must(s.signIn(eve.Email, password))(t)
-			fixture.Equal(t, fixture.Must(s.Accounts.SessionActor(t.Context(), session))(t).User.Login, "eve")
+			fixture.Equal(t, fixture.Must(s.Accounts.SessionUser(t.Context(), session))(t).User.Login, "eve")
 		}
 	}
 }

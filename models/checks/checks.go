@@ -16,6 +16,7 @@ import (
 	"forge/models/issues"
 	"forge/models/platform"
 	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/paging"
 )
@@ -103,9 +104,9 @@ func (s *Service) ForCommit(ctx context.Context, repo access.Repo, commit git.ID
 
 // ForCommits returns the statuses of several commits, with one query.
 func (s *Service) ForCommits(ctx context.Context, repo access.Repo, commits []git.ID) (map[git.ID]Statuses, error) {
-	var rows []Status
-	err := s.p.DB.NewSelect().Model(&rows).
-		Where("repo_id = ? AND commit_id = ANY (?) AND latest", repo.ID, pgdialect.Array(commits)).Order("name").Scan(ctx)
+	rows, err := db.Prepared[Status](ctx, s.p.DB, `
+		SELECT id, repo_id, commit_id, name, state, url, description, creator_id, created_at, latest FROM commit_statuses
+		WHERE repo_id = ?0 AND commit_id = ANY ((SELECT ?1::text[])::text[]) AND latest ORDER BY name`, repo.ID, pgdialect.Array(commits))
 	all := map[git.ID]Statuses{}
 	for _, row := range rows {
 		all[row.CommitID] = append(all[row.CommitID], row)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models/access"
+	"forge/models/platform/db"
 )
 
 // Counts says how many of an owner's repositories one viewer can read: in total, by language and by topic.
@@ -23,7 +24,7 @@ type NamedCount struct {
 // maintain. Rows of repos are counted only where access depends on the viewer: private forks if the actor is an owner, and
 // otherwise the private repositories on which the actor has a role.
 func (s *Service) CountByOwner(ctx context.Context, owner access.Owner) (tally Counts, err error) {
-	var rows []struct {
+	type row struct {
 		NamedCount
 
 		Kind string
@@ -32,13 +33,14 @@ func (s *Service) CountByOwner(ctx context.Context, owner access.Owner) (tally C
 	if owner.ActorIsOwner() {
 		kept, rest = `true`, `r.guard_ids <> '{}'`
 	}
-	shares := `SELECT kind, value, repos FROM owner_tallies WHERE owner_id = ?0 AND ` + kept
+	shares, args := `SELECT kind, value, repos FROM owner_tallies WHERE owner_id = ?0 AND `+kept, []any{owner.ID()}
 	if !owner.ActorReadsAll() {
+		args = append(args, owner.Actor.ID())
 		shares += ` UNION ALL SELECT kind, value, 1 FROM repos r, repo_facets(r.language, r.topics)
 			WHERE r.owner_id = ?0 AND r.private AND ` + rest + ` AND ` + access.ReadableBy("?1")
 	}
-	err = s.p.DB.NewRaw(`SELECT kind, value AS name, sum(repos)::int AS repos FROM (`+shares+`) shares
-		GROUP BY kind, value ORDER BY repos DESC, value`, owner.ID(), owner.Actor.ID()).Scan(ctx, &rows)
+	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT kind, value AS name, sum(repos)::int AS repos FROM (`+shares+`) shares
+		GROUP BY kind, value ORDER BY repos DESC, value`, args...)
 	for _, row := range rows {
 		switch row.Kind {
 		case "language":

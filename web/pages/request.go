@@ -30,8 +30,9 @@ type Request struct {
 	R     *http.Request
 	Actor access.Actor
 
-	log   *slog.Logger
-	ended []string // sentences for the next flash message; see ShowEnded
+	log       *slog.Logger
+	inboxRead bool     // see accounts.SessionUser
+	ended     []string // sentences for the next flash message; see ShowEnded
 }
 
 func (c *Request) run(handle Handler, signedIn bool) (err error) {

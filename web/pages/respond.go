@@ -33,6 +33,9 @@ func (c *Request) Frame(title string) view.Frame {
 
 // hasUnread reports whether the user has unread notifications. It ignores errors, so that the notification bell cannot fail a page.
 func (c *Request) hasUnread() bool {
+	if c.inboxRead {
+		return false
+	}
 	unread, err := c.Notify.HasUnread(c.Context(), c.Actor)
 	return unread && err == nil
 }

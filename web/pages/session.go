@@ -45,10 +45,10 @@ func (c *Request) authenticate() error {
 	if secret == "" {
 		return nil
 	}
-	actor, err := c.Accounts.SessionActor(c.Context(), secret)
+	user, err := c.Accounts.SessionUser(c.Context(), secret)
 	if errs.Is(err, models.CodeUnauthenticated) || errs.Is(err, models.CodeForbidden) {
 		return nil
 	}
-	c.Actor = actor
+	c.Actor, c.inboxRead = user.Actor, user.InboxRead
 	return err
 }

@@ -17,7 +17,9 @@ const (
 const gitHubOnly = `archived blocked-by blocking closed commenter comments has interactions language linked merged parent-issue
 	project reactions review-involves status sub-issue team team-review-requested team-review-requested-user user-review-requested`
 
-func (k Key) isGitHubOnly() bool { return slices.Contains(strings.Fields(gitHubOnly), string(k)) }
+func (k Key) isGitHubOnly() bool {
+	return strings.Contains(gitHubOnly, string(k)) && slices.Contains(strings.Fields(gitHubOnly), string(k))
+}
 
 // cutKey splits a qualifier or "#" off the start of s. If there is none, it returns Text and all of s.
 func cutKey(s string) (key Key, rest string) {

@@ -2,6 +2,7 @@ package code
 
 import (
 	"context"
+	"iter"
 	"slices"
 
 	"github.com/maypok86/otter/v2"
@@ -36,7 +37,17 @@ type cacheEntry struct {
 	bytes int
 }
 
-func newCache(budget int) *otter.Cache[key, cacheEntry] {
+// cache is the part of otter.Cache that Service uses. A field of that generic type would make the compiler instantiate it again
+// in every package that can reach a Service, which triples the time of a build.
+type cache interface {
+	Get(context.Context, key, otter.Loader[key, cacheEntry]) (cacheEntry, error)
+	GetIfPresent(key) (cacheEntry, bool)
+	Set(key, cacheEntry) (cacheEntry, bool)
+	Invalidate(key) (cacheEntry, bool)
+	Keys() iter.Seq[key]
+}
+
+func newCache(budget int) cache {
 	return otter.Must(&otter.Options[key, cacheEntry]{
 		MaximumWeight: uint64(max(budget, 1)),
 		Weigher:       func(k key, c cacheEntry) uint32 { return uint32(min(entryBytes+len(k.detail)+c.bytes, 1<<30)) },

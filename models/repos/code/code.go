@@ -6,8 +6,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/maypok86/otter/v2"
-
 	"forge/models/access"
 	"forge/models/platform"
 	"forge/models/platform/git"
@@ -19,7 +17,7 @@ import (
 type Service struct {
 	p     *platform.Platform
 	lfs   *lfs.Service
-	cache *otter.Cache[key, cacheEntry]
+	cache cache
 }
 
 func New(p *platform.Platform, lfs *lfs.Service) *Service {

@@ -12,6 +12,7 @@ import (
 	"forge/models/access"
 	"forge/models/platform"
 	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // Weeks is how far back commits are counted.
@@ -39,9 +40,11 @@ func (s *Service) Languages(ctx context.Context, repo access.Repo) ([]Language, 
 	if repo.Language == "" {
 		return nil, nil
 	}
-	stats := &row{RepoID: repo.ID}
-	err := s.p.DB.NewSelect().Model(stats).Column("languages").WherePK().Scan(ctx)
-	return stats.Languages, ignoreMissing(err)
+	stats, err := db.PreparedOne[row](ctx, s.p.DB, `SELECT languages FROM repo_stats WHERE repo_id = ?0`, repo.ID)
+	if err != nil {
+		return nil, ignoreMissing(err)
+	}
+	return stats.Languages, nil
 }
 
 // Activity returns the activity of the listed repositories, by id. It omits repositories that have not been measured yet.
