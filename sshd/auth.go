@@ -53,7 +53,7 @@ func (c *connection) configure(ctx ssh.Context) *gossh.ServerConfig {
 				c.identity.client = owner
 			}
 			c.handshake.deadline.Stop()
-			c.server.skippedKeys.add(c.handshake.refused)
+			c.server.keysBeforeValidKey.add(c.handshake.refused)
 			go c.keepAlive(ctx)
 			return perms, nil
 		},
@@ -86,7 +86,7 @@ func (c *connection) checkOfferedKey(ctx ssh.Context, public ssh.PublicKey) bool
 // It sends no hint if an earlier connection offered this key and then a valid one, or that user would see it on every command.
 func (c *connection) refuseKey(fingerprint, reason string) {
 	c.handshake.refused = append(c.handshake.refused, fingerprint)
-	if !c.server.skippedKeys.has(fingerprint) {
+	if !c.server.keysBeforeValidKey.has(fingerprint) {
 		c.sendHint(reason)
 	}
 }

@@ -43,12 +43,12 @@ type Config struct {
 }
 
 type Server struct {
-	config      Config
-	hostKeys    []ssh.Signer
-	commands    *commands.Runner
-	skippedKeys keySet
-	idle        *admission.IdleConnections
-	timings     metrics.Timings
+	config             Config
+	hostKeys           []ssh.Signer
+	commands           *commands.Runner
+	keysBeforeValidKey keySet
+	idle               *admission.IdleConnections
+	timings            metrics.Timings
 
 	// accepting is cancelled when shutdown begins, and serving when shutdown ends.
 	accepting, serving         context.Context

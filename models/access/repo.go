@@ -123,7 +123,7 @@ func loadRepo(ctx context.Context, q db.Querier, actor Actor, missing *models.Er
 	if role == "" {
 		return Repo{}, missing
 	}
-	closed, err := facts.isClosedFork(ctx, q, actor)
+	closed, err := facts.isBlockedByAncestor(ctx, q, actor)
 	if err != nil {
 		return Repo{}, err
 	}
@@ -142,8 +142,8 @@ func loadRepo(ctx context.Context, q db.Querier, actor Actor, missing *models.Er
 	return repo, err
 }
 
-// isClosedFork reports whether this is a private fork, and the actor lacks access to a private repository that it descends from.
-func (f *repoFacts) isClosedFork(ctx context.Context, q db.Querier, actor Actor) (closed bool, err error) {
+// isBlockedByAncestor reports whether this is a private fork, and the actor lacks access to a private repository that it descends from.
+func (f *repoFacts) isBlockedByAncestor(ctx context.Context, q db.Querier, actor Actor) (closed bool, err error) {
 	switch {
 	case !f.Private || len(f.GuardIDs) == 0:
 		return false, nil

@@ -9,15 +9,15 @@ import (
 
 // These and the kinds that TimelineKind returns are the events of an issue or a pull request. Their payload is IssuePayload.
 const (
-	IssueOpened     outbox.Kind = "issue.opened"
-	IssueEdited     outbox.Kind = "issue.edited" // the body; a new title is issue.renamed
-	IssueLeft       outbox.Kind = "issue.left"   // a transfer, in the old repository; the new repository gets issue.transferred
-	IssueDeleted    outbox.Kind = "issue.deleted"
-	CommentCreated  outbox.Kind = "comment.created"
-	CommentEdited   outbox.Kind = "comment.edited"
-	CommentDeleted  outbox.Kind = "comment.deleted"
-	ReactionAdded   outbox.Kind = "reaction.added"
-	ReactionRemoved outbox.Kind = "reaction.removed"
+	IssueOpened         outbox.Kind = "issue.opened"
+	IssueEdited         outbox.Kind = "issue.edited" // the body; a new title is issue.renamed
+	IssueTransferredOut outbox.Kind = "issue.left"   // a transfer, in the old repository; the new repository gets issue.transferred
+	IssueDeleted        outbox.Kind = "issue.deleted"
+	CommentCreated      outbox.Kind = "comment.created"
+	CommentEdited       outbox.Kind = "comment.edited"
+	CommentDeleted      outbox.Kind = "comment.deleted"
+	ReactionAdded       outbox.Kind = "reaction.added"
+	ReactionRemoved     outbox.Kind = "reaction.removed"
 )
 
 // TimelineKind returns the outbox kind of a timeline event, such as "issue.closed".

@@ -56,7 +56,7 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 		switch rule, _ := rules.ForRef(name); {
 		case dropsCommits && isBranch && update.New == git.NoID && slices.Contains(inUse, branch):
 			r.note("%s is gone from the source, and was left alone: it is in use here.", name)
-		case dropsCommits && it.Marks["id"] == fingerprint(update.Old) && !rule.AllowsDropping(update):
+		case dropsCommits && it.Marks["id"] == fingerprint(update.Old) && !rule.AllowsDeleteOrRewrite(update):
 			r.note("%s was rewritten or deleted at the source, and was left alone: it is protected here.", name)
 		case !takeSource(it, "id", update.Old, update.New):
 			if len(it.conflicts) > 0 {

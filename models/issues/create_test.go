@@ -51,7 +51,7 @@ func TestAnIssueFromOpeningToReopening(t *testing.T) {
 	listed := w.list(search.In(w.As(w.eve, w.outside)), issues.Filter{}, paging.Page{})
 	fixture.Equal(t, []int{len(listed.Items), listed.Open.N, listed.Closed.N, listed.Items[0].Comments, len(listed.Items[0].Labels)}, []int{1, 1, 0, 2, 2})
 	fixture.Equal(t, listed.Items[0].Ref(), "acme/api#1")
-	whole := fixture.Must(w.Issues.ListWhole(w.ctx, search.In(w.outside), query.Query{}, paging.Page{}))(t)
+	whole := fixture.Must(w.Issues.ListWithBodies(w.ctx, search.In(w.outside), query.Query{}, paging.Page{}))(t)
 	fixture.Equal(t, whole.Items[0].Body, issue.Body)
 	fixture.Equal(t, w.announced("issue.closed"), []events.IssuePayload{{Number: 1, Kind: models.KindIssue, EventDetails: models.EventDetails{Reason: models.NotPlanned}}})
 	fixture.Equal(t, w.announced("issue.assigned")[0].AssigneeID, w.ada.ID())

@@ -34,8 +34,8 @@ func (s *Service) List(ctx context.Context, scope search.Scope, q query.Query, p
 	return newListing(items, found), err
 }
 
-// ListWhole is like List, but also loads each issue's body and reactions.
-func (s *Service) ListWhole(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (Listing[models.Issue], error) {
+// ListWithBodies is like List, but also loads each issue's body and reactions.
+func (s *Service) ListWithBodies(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (Listing[models.Issue], error) {
 	if plain, ok := search.AsPlain(scope, q, page); ok {
 		selected := s.columns.whole("?" + strconv.Itoa(len(plain.Args)))
 		rows, err := s.load(ctx, scope.Repo(), `SELECT `+selected+plain.From, append(plain.Args, scope.Actor().ID())...)

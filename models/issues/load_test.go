@@ -29,7 +29,7 @@ func TestEveryLoaderReturnsTheSameIssue(t *testing.T) {
 	fixture.Equal(t, want.Milestone.Description, "First")
 	fixture.Equal(t, *fixture.Must(issues.LoadRow(w.ctx, w.DB, want.ID))(t), want.IssueRow)
 	for _, scope := range []search.Scope{search.In(w.api), search.Everywhere(w.ada)} {
-		listed := fixture.Must(w.Issues.ListWhole(w.ctx, scope, query.Query{}, paging.Page{}))(t)
+		listed := fixture.Must(w.Issues.ListWithBodies(w.ctx, scope, query.Query{}, paging.Page{}))(t)
 		fixture.Equal(t, inUTC(listed.Items[0]), want)
 		summaries := fixture.Must(w.Issues.List(w.ctx, scope, query.Query{}, paging.Page{}))(t)
 		fixture.Equal(t, inUTC(models.Issue{IssueSummary: summaries.Items[0]}).IssueSummary, want.IssueSummary)

@@ -53,7 +53,7 @@ func (c *change) transfer(ctx context.Context, issue *models.IssueRow, to access
 	if issue.Kind == models.KindPR {
 		return models.Invalid("%s is a pull request, which belongs with its branches and cannot be transferred.", issue.Ref())
 	}
-	c.publish(issue, events.IssueLeft, events.IssuePayload{})
+	c.publish(issue, events.IssueTransferredOut, events.IssuePayload{})
 	if err := c.moveRows(ctx, issue, to); err != nil {
 		return err
 	}

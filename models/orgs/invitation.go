@@ -79,7 +79,7 @@ func checkNotInvited(ctx context.Context, tx *db.Tx, invitation *models.Invitati
 		WITH person AS (SELECT id FROM users WHERE deleted_at IS NULL AND id IN (
 			?1, (SELECT user_id FROM user_emails WHERE address = ?2 AND verified_at IS NOT NULL)))
 		SELECT coalesce((TABLE person), 0), EXISTS (SELECT FROM org_members WHERE org_id = ?0 AND user_id IN (TABLE person)),
-			EXISTS (SELECT FROM org_invitations inv WHERE org_id = ?0 AND `+isOpen+` AND (email = ?2 OR invitee_id = ?1))`,
+			EXISTS (SELECT FROM org_invitations inv WHERE org_id = ?0 AND `+invitationIsOpen+` AND (email = ?2 OR invitee_id = ?1))`,
 		invitation.OrgID, invitation.InviteeID, invitation.Email).Scan(ctx, &personID, &member, &invited)
 	switch {
 	case member && invitation.InviteeID != 0:
@@ -98,7 +98,7 @@ func (s *Service) Invitations(ctx context.Context, org access.Org, page paging.P
 	if err := org.RequireOwner(); err != nil {
 		return paging.List[models.Invitation]{}, err
 	}
-	query := s.p.DB.NewSelect().Model((*models.Invitation)(nil)).Apply(withOrgAndUsers).Where("inv.org_id = ?", org.ID).Where(isOpen)
+	query := s.p.DB.NewSelect().Model((*models.Invitation)(nil)).Apply(withOrgAndUsers).Where("inv.org_id = ?", org.ID).Where(invitationIsOpen)
 	return paging.Scan[models.Invitation](ctx, query.Order("inv.id DESC"), page)
 }
 
@@ -109,7 +109,7 @@ func (s *Service) RevokeInvitation(ctx context.Context, org access.Org, who stri
 		if err := setInvitee(ctx, tx, invitation, who); err != nil {
 			return err
 		}
-		revoked, err := db.Changed(tx.NewUpdate().Model(invitation).Set("state = ?", models.InvitationRevoked).Where(isOpen).
+		revoked, err := db.Changed(tx.NewUpdate().Model(invitation).Set("state = ?", models.InvitationRevoked).Where(invitationIsOpen).
 			Where("org_id = ? AND (invitee_id = ? OR email = ?)", org.ID, invitation.InviteeID, invitation.Email).Exec(ctx))
 		if err != nil {
 			return err

@@ -18,12 +18,12 @@ import (
 )
 
 const (
-	// isOpen is true of an invitation "inv" that is pending and has not expired.
-	isOpen = `inv.state = 'pending' AND inv.expires_at > now()`
+	// invitationIsOpen is true of an invitation "inv" that is pending and has not expired.
+	invitationIsOpen = `inv.state = 'pending' AND inv.expires_at > now()`
 	// addressedTo is true of an invitation to the user ?0, by name or at one of their verified addresses.
 	addressedTo = `(inv.invitee_id = ?0 OR inv.email IN (SELECT address FROM user_emails WHERE user_id = ?0 AND verified_at IS NOT NULL))`
 	// awaitsAnswer is true of an invitation that user ?0 can still answer.
-	awaitsAnswer = isOpen + ` AND NOT inv.redundant AND ` + addressedTo
+	awaitsAnswer = invitationIsOpen + ` AND NOT inv.redundant AND ` + addressedTo
 	// byNameFirst sorts invitations sent to a user name before those sent to a mail address. If a user had both kinds and answered
 	// the one sent to their address, the organization's owners would learn whose address it is.
 	byNameFirst = `inv.invitee_id IS NULL, inv.id DESC`
@@ -86,7 +86,7 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 		// pending, so that the owners cannot tell that all went to the same user.
 		_, err = tx.NewUpdate().Model((*models.Invitation)(nil)).
 			Set("state = CASE id WHEN ?0 THEN ?1 ELSE state END, redundant = id <> ?0", found.ID, state).
-			Where("org_id = ?", org.ID).Where(isOpen).Where(addressedTo, actor.ID()).Exec(ctx)
+			Where("org_id = ?", org.ID).Where(invitationIsOpen).Where(addressedTo, actor.ID()).Exec(ctx)
 		if err == nil {
 			err = s.markInvitationsRead(ctx, tx, org.ID)
 		}

@@ -34,7 +34,7 @@ func (s *Service) MemberOrInvitee(ctx context.Context, org access.Org, login str
 		return member, false, missing
 	}
 	var invitation models.Invitation
-	err = s.p.DB.NewSelect().Model(&invitation).Where("org_id = ? AND invitee_id = ?", org.ID, user.ID).Where(isOpen).Scan(ctx)
+	err = s.p.DB.NewSelect().Model(&invitation).Where("org_id = ? AND invitee_id = ?", org.ID, user.ID).Where(invitationIsOpen).Scan(ctx)
 	if err != nil {
 		return member, false, db.IfMissing(err, errs.Explain(missing))
 	}
@@ -77,7 +77,7 @@ func (s *Service) SetMembership(ctx context.Context, org access.Org, login strin
 
 func (s *Service) setInvitedRole(ctx context.Context, org access.Org, invited Member) error {
 	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
-		_, err := tx.ExecContext(ctx, `UPDATE org_invitations inv SET role = ?, inviter_id = ? WHERE org_id = ? AND invitee_id = ? AND `+isOpen,
+		_, err := tx.ExecContext(ctx, `UPDATE org_invitations inv SET role = ?, inviter_id = ? WHERE org_id = ? AND invitee_id = ? AND `+invitationIsOpen,
 			invited.Role, org.Actor.ID(), org.ID, invited.ID)
 		if err != nil {
 			return err

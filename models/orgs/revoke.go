@@ -37,7 +37,7 @@ func dropAccess(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboardin
 // sent before the user left the inviting organization, so that the user cannot rejoin with it.
 func RevokeEarlierInvitations(ctx context.Context, tx *db.Tx, userID int64, address string) error {
 	_, err := tx.NewUpdate().Model((*models.Invitation)(nil)).Set("state = ?", models.InvitationRevoked).
-		Where(isOpen).Where("inv.email = ?", address).
+		Where(invitationIsOpen).Where("inv.email = ?", address).
 		Where("inv.created_at < (SELECT left_at FROM org_departures WHERE org_id = inv.org_id AND user_id = ?)", userID).Exec(ctx)
 	return err
 }
@@ -47,7 +47,7 @@ func RevokeInvitationsAndCodes(ctx context.Context, tx *db.Tx, orgID, userID int
 	var codes, invitations int
 	err := tx.NewRaw(`WITH
 		codes AS (UPDATE join_codes SET revoked_at = now() WHERE ?0 IN (org_id, 0) AND creator_id = ?1 AND revoked_at IS NULL RETURNING id),
-		invitations AS (UPDATE org_invitations inv SET state = 'revoked' WHERE ?0 IN (org_id, 0) AND inviter_id = ?1 AND `+isOpen+` RETURNING id)
+		invitations AS (UPDATE org_invitations inv SET state = 'revoked' WHERE ?0 IN (org_id, 0) AND inviter_id = ?1 AND `+invitationIsOpen+` RETURNING id)
 		SELECT (SELECT count(*) FROM codes), (SELECT count(*) FROM invitations)`, orgID, userID).Scan(ctx, &codes, &invitations)
 	var ended offboarding.Report
 	if codes > 0 {

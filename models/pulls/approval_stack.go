@@ -40,7 +40,7 @@ const pushesBelow = `
 					AND encode(convert_to(other.head_branch, 'UTF8'), 'escape') = move[2]))
 	ORDER BY p.id DESC LIMIT ?5`
 
-// findPushBelow returns a push in which the approver was the first to push one of the pull request's commits, or nil.
+// findApproverPushInStack returns a push in which the approver was the first to push one of the pull request's commits, or nil.
 func (s *Service) findPushBelow(ctx context.Context, pull *Pull, approverID int64) (*pushedTip, error) {
 	args := []any{pull.ID, approverID, pull.BaseRepoID, pull.HeadRepoID, []byte(" " + git.BranchPrefix + pull.HeadBranch + "\n"), maxPushesBelow}
 	var theirs, all []pushedTip
@@ -79,7 +79,7 @@ func (s *Service) findPushBelow(ctx context.Context, pull *Pull, approverID int6
 	return nil, nil
 }
 
-// recordPushBelow stores the result of findPushBelow, which may be nil.
+// recordPushBelow stores the result of findApproverPushInStack, which may be nil.
 // It replaces the result from the approver's previous approval, since the branch found then may have been merged or dropped.
 func recordPushBelow(ctx context.Context, tx *db.Tx, pull *Pull, approverID int64, push *pushedTip) error {
 	_, err := tx.NewDelete().Table("pull_pushes").Where("issue_id = ? AND pusher_id = ? AND below", pull.ID, approverID).Exec(ctx)

@@ -44,7 +44,7 @@ func TestOnePushMergesABranchAndDeletesIt(t *testing.T) {
 	updates := []git.Update{w.send(w.bob, "lower", "main"), w.send(w.bob, "", "lower")}
 	w.bare(w.bob).Git("update-ref", "refs/heads/main", "refs/heads/lower")
 	w.bare(w.bob).Git("update-ref", "-d", "refs/heads/lower")
-	fixture.Must(w.Pulls.Follow(t.Context(), w.bob, updates))(t)
+	fixture.Must(w.Pulls.UpdateAfterPush(t.Context(), w.bob, updates))(t)
 	fixture.Equal(t, []any{w.get(lower).Merged(), w.get(upper).BaseBranch}, []any{true, "main"})
 }
 

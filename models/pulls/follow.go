@@ -23,8 +23,8 @@ type Followed struct {
 	LostBase bool             // the push deleted the base branch, and no replacement was found
 }
 
-// Follow updates the open pull requests whose head or base a push has moved. Running it again changes nothing.
-func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.Update) (followed []Followed, err error) {
+// UpdateAfterPush updates the open pull requests whose head or base a push has moved. Running it again changes nothing.
+func (s *Service) UpdateAfterPush(ctx context.Context, pushed access.Repo, updates []git.Update) (followed []Followed, err error) {
 	repoID := pushed.ID
 	type affected struct {
 		models.PullRequest `bun:",extend"`

@@ -12,7 +12,7 @@ import (
 	"forge/models/refs"
 )
 
-// FollowPush is the job that runs Follow for a push. It runs git between database writes, so each write has its own transaction.
+// FollowPush is the job that runs UpdateAfterPush for a push. It runs git between database writes, so each write has its own transaction.
 func (s *Service) FollowPush(ctx context.Context, job *outbox.Job) error {
 	push, err := outbox.PayloadOf[events.Push](job.Event)
 	if err != nil {
@@ -23,7 +23,7 @@ func (s *Service) FollowPush(ctx context.Context, job *outbox.Job) error {
 		return nil
 	}
 	if err == nil {
-		_, err = s.Follow(ctx, pushed, push.Updates)
+		_, err = s.UpdateAfterPush(ctx, pushed, push.Updates)
 	}
 	return err
 }
@@ -73,7 +73,7 @@ func (s *Service) FollowNow(ctx context.Context, push refs.Result) (lines []stri
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), min(s.p.Limits.PushWait(), refs.SettleTimeout))
 	defer cancel()
-	followed, err := s.Follow(ctx, push.Repo, push.Moved)
+	followed, err := s.UpdateAfterPush(ctx, push.Repo, push.Moved)
 	if err == nil {
 		// Cancel the job. If it ran during the next push, it could apply those changes first, and that pusher would get no report.
 		err = s.p.Outbox.MarkDone(ctx, push.FollowJob)

@@ -159,7 +159,7 @@ func TestEachPusherIsToldAndCreditedWhoeverLooksFirst(t *testing.T) {
 
 	w.commit("Three")
 	finish := begin(w.bob, "fix", "fix")
-	fixture.Must(w.Pulls.Follow(ctx, w.ada, []git.Update{{Ref: git.BranchPrefix + "fix"}}))(t)
+	fixture.Must(w.Pulls.UpdateAfterPush(ctx, w.ada, []git.Update{{Ref: git.BranchPrefix + "fix"}}))(t)
 	fixture.Equal(t, finish(), "Updated acme/api#1  Take fix\n  https://forge.test/acme/api/pull/1")
 
 	finishPart, finishRest := begin(w.bob, "fix~", "main"), begin(w.ada, "fix", "main")

@@ -68,8 +68,8 @@ func (s *Service) ReadProposal(ctx context.Context, repo access.Repo, update git
 	return p, s.issues.CheckQuota(ctx, repo)
 }
 
-// sorting returns the labels, assignees and milestone that the push adds to an existing pull request.
-func (p Proposal) sorting() issues.Triage {
+// triage returns the labels, assignees and milestone that the push adds to an existing pull request.
+func (p Proposal) triage() issues.Triage {
 	sorting := issues.Triage{AddLabels: p.Labels, AddAssignees: p.Assignees}
 	if p.Milestone != "" {
 		sorting.Milestone = &p.Milestone
@@ -129,7 +129,7 @@ func (s *Service) proposeAgain(ctx context.Context, repo access.Repo, c *Compari
 	if c.Commits == 0 {
 		return result, models.Invalid("That has no commits that %s lacks, so it would empty %s.", c.BaseBranch, result.Ref())
 	}
-	edit := Edit{Edit: issues.Edit{Title: p.Title, Body: p.Body, Triage: p.sorting()}, Draft: p.Draft, Reviewers: ReviewRequests{Add: p.Reviewers}}
+	edit := Edit{Edit: issues.Edit{Title: p.Title, Body: p.Body, Triage: p.triage()}, Draft: p.Draft, Reviewers: ReviewRequests{Add: p.Reviewers}}
 	if err := s.edit(ctx, repo, result.Pull, edit); err != nil {
 		return result, err
 	}

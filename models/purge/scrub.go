@@ -31,9 +31,9 @@ func (p purgedCommits) array() *pgdialect.ArrayValue {
 
 // In the statements below, ?0 is the repository's id and ?1 is git.NoID. The temporary table "purged" lists the commits.
 const (
-	isPurged    = ` IN (SELECT id FROM purged)`
-	ofRepoPulls = `issue_id IN (SELECT issue_id FROM pull_requests WHERE base_repo_id = ?0)`
-	formerTip   = `substring(payload FROM '"before":"([0-9a-f]{40})"')`
+	isPurged        = ` IN (SELECT id FROM purged)`
+	ofRepoPulls     = `issue_id IN (SELECT issue_id FROM pull_requests WHERE base_repo_id = ?0)`
+	payloadBeforeID = `substring(payload FROM '"before":"([0-9a-f]{40})"')`
 )
 
 // mentions is the SQL condition that text contains the id of a purged commit.
@@ -77,8 +77,8 @@ func scrubStatements() []string {
 
 		// The delivery for the force-push that removed the commit names it only as "before". Replace that id and keep the
 		// delivery, since it may not have been sent yet.
-		`UPDATE webhook_deliveries SET payload = replace(payload, ` + formerTip + `, ?1)
-			WHERE repo_id = ?0 AND ` + formerTip + isPurged,
+		`UPDATE webhook_deliveries SET payload = replace(payload, ` + payloadBeforeID + `, ?1)
+			WHERE repo_id = ?0 AND ` + payloadBeforeID + isPurged,
 		`DELETE FROM webhook_deliveries WHERE repo_id = ?0 AND ` + mentions("payload || response_body"),
 	}
 }

@@ -91,7 +91,7 @@ func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(co
 		if err := fn(ctx, tx); err != nil {
 			return err
 		}
-		if err := releaseForks(ctx, tx); err != nil {
+		if err := liftPurgedParentRestrictions(ctx, tx); err != nil {
 			return err
 		}
 		ended, err = s.offboarding.Apply(ctx, tx, repo.Actor)

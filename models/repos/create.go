@@ -16,8 +16,8 @@ import (
 
 const maxDescription = 350
 
-// firstLFSObjects gives a new repository its parent's Git LFS objects, and those uploaded ahead of the push that creates it.
-const firstLFSObjects = `INSERT INTO lfs_objects (repo_id, oid, size_bytes)
+// insertInitialLFSObjects gives a new repository its parent's Git LFS objects, and those uploaded ahead of the push that creates it.
+const insertInitialLFSObjects = `INSERT INTO lfs_objects (repo_id, oid, size_bytes)
 	SELECT ?0, oid, size_bytes FROM (SELECT * FROM lfs_objects WHERE repo_id = ?1 AND NOT withheld FOR SHARE) inherited
 	UNION SELECT ?0, oid, size_bytes FROM (
 		SELECT * FROM lfs_early_objects WHERE uploader_id = ?2 AND owner_id = ?3 AND name = ?4 FOR SHARE) early`
@@ -48,7 +48,7 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		if err := s.insert(ctx, tx, owner, row); err != nil {
 			return err
 		}
-		if _, err := tx.ExecContext(ctx, firstLFSObjects, row.ID, row.ParentID, row.CreatorID, row.OwnerID(), row.Name); err != nil {
+		if _, err := tx.ExecContext(ctx, insertInitialLFSObjects, row.ID, row.ParentID, row.CreatorID, row.OwnerID(), row.Name); err != nil {
 			return err
 		}
 		if repo, err = access.RepoOrProvisionalByID(ctx, tx, owner.Actor, row.ID); err != nil {

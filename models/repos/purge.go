@@ -43,7 +43,7 @@ func (s *Service) purge(ctx context.Context, tx *db.Tx, condition string, args .
 	if err := tx.NewDelete().Model((*models.Repo)(nil)).Where(condition, args...).Returning("id").Scan(ctx, &ids); err != nil {
 		return err
 	}
-	if err := releaseForks(ctx, tx); err != nil || len(ids) == 0 {
+	if err := liftPurgedParentRestrictions(ctx, tx); err != nil || len(ids) == 0 {
 		return err
 	}
 	if err := outbox.DeleteSnapshots(ctx, tx, ids); err != nil {
@@ -89,9 +89,9 @@ func recordParentReaders(ctx context.Context, tx *db.Tx, purged *bun.SelectQuery
 	return nil
 }
 
-// releaseForks stops restricting a fork to the readers of its purged parent, once all users with a role on the fork are among
+// liftPurgedParentRestrictions stops restricting a fork to the readers of its purged parent, once all users with a role on the fork are among
 // those readers. Lifting the restriction then gives nobody new access.
-func releaseForks(ctx context.Context, tx *db.Tx) error {
+func liftPurgedParentRestrictions(ctx context.Context, tx *db.Tx) error {
 	_, err := tx.NewUpdate().Model((*models.Repo)(nil)).Set("parent_purged = false, parent_readers = '{}'").
 		Where("r.parent_purged AND " + access.AllGranteesReadParent()).Exec(ctx)
 	return err

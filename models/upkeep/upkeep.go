@@ -19,8 +19,8 @@ import (
 	"forge/models/platform/git"
 )
 
-// replacedAfter is the age at which an unreferenced blob may be removed. A new blob gets its row in far less time.
-const replacedAfter = time.Hour
+// minUnreferencedAge is the age at which an unreferenced blob may be removed. A new blob gets its row in far less time.
+const minUnreferencedAge = time.Hour
 
 type Service struct{ p *platform.Platform }
 
@@ -66,7 +66,7 @@ func (s *Service) RemoveReplacedBlobs(ctx context.Context) error {
 	avatar := regexp.MustCompile(`^(users|orgs)/(\d+)/avatar-`)
 	attachment := regexp.MustCompile(`^repos/(\d{1,18})/attachments/(\w+)$`)
 	err = s.p.Blobs.Walk(ctx, func(blob blobs.Info) error {
-		if _, used := named[blob.Key]; used || time.Since(blob.ModTime) < replacedAfter {
+		if _, used := named[blob.Key]; used || time.Since(blob.ModTime) < minUnreferencedAge {
 			return nil
 		}
 		if match := avatar.FindStringSubmatch(blob.Key); match != nil {

@@ -61,8 +61,8 @@ type Task struct {
 	Event    *outbox.Event
 	FirstRef int // for a push, the index of the first ref that this job covers
 
-	hooks    []*models.Webhook
-	textCopy issues.EraseGuard
+	hooks      []*models.Webhook
+	eraseGuard issues.EraseGuard
 }
 
 // Result is what package hookpayload builds for a Task.
@@ -98,7 +98,7 @@ func (s *Service) LoadTask(ctx context.Context, job *outbox.Job) (*Task, error) 
 		return nil, err
 	}
 	task := &Task{Event: new(outbox.Event), FirstRef: work.FirstRef}
-	if task.textCopy, err = issues.NewEraseGuard(ctx, s.p.DB, work.EventID); err != nil {
+	if task.eraseGuard, err = issues.NewEraseGuard(ctx, s.p.DB, work.EventID); err != nil {
 		return nil, err
 	}
 	err = s.p.DB.NewSelect().Model(task.Event).Where("id = ?", work.EventID).Scan(ctx)
@@ -118,7 +118,7 @@ func (s *Service) LoadTask(ctx context.Context, job *outbox.Job) (*Task, error) 
 // FinishTask queues a delivery of each payload for every webhook that subscribes to it, and finishes the job.
 // It skips a webhook that was deleted or switched off since LoadTask.
 func (s *Service) FinishTask(ctx context.Context, job *outbox.Job, task *Task, result Result) error {
-	return job.Finish(ctx, task.textCopy.Wrap(func(ctx context.Context, tx *db.Tx) error {
+	return job.Finish(ctx, task.eraseGuard.Wrap(func(ctx context.Context, tx *db.Tx) error {
 		if result.NextRef != 0 {
 			if err := s.recordComposeJob(ctx, tx, events.WebhookWork{EventID: task.Event.ID, FirstRef: result.NextRef}); err != nil {
 				return err

@@ -36,7 +36,7 @@ func routes() map[outbox.Kind]Route {
 
 		events.IssueOpened:                    issue("opened"),
 		timeline(models.EventTransferred):     issue("opened"), // in the new repository
-		events.IssueLeft:                      issue("transferred"),
+		events.IssueTransferredOut:            issue("transferred"),
 		events.IssueDeleted:                   {[]string{"issues"}, "deleted"},
 		events.IssueEdited:                    issue("edited"),
 		timeline(models.EventRenamed):         issue("edited"),

@@ -31,8 +31,8 @@ func (r *reader) checkFlagAfterText(flag *Param) error {
 	}
 	if len(r.unquoted) == 0 {
 		// An argument is unlikely to contain a --switch, so "milestone delete Version 1 --yes" is not ambiguous.
-		if r.longName != nil && flag.Kind == Switch && !isLong(word) {
-			return r.refuseAmbiguous(*r.longName, writeInFull(flag))
+		if r.multiWordArg != nil && flag.Kind == Switch && !isLong(word) {
+			return r.refuseAmbiguous(*r.multiWordArg, writeInFull(flag))
 		}
 		return nil
 	}

@@ -40,8 +40,8 @@ type reader struct {
 	greedy     *Param // the last flag that took several words
 	advice     string // a hint for error messages, set when a short flag ended a text and may have been meant as part of it
 
-	unquoted []unquotedText // the unquoted values of the text flags read so far
-	longName *unquotedText  // an argument of several words, such as a label's name
+	unquoted     []unquotedText // the unquoted values of the text flags read so far
+	multiWordArg *unquotedText  // an argument of several words, such as a label's name
 }
 
 func (r *reader) more() bool { return r.at < len(r.line.words) }
@@ -68,7 +68,7 @@ func (r *reader) argument() error {
 	value := r.line.unquote(typed)
 	arg.values = append(arg.values, value)
 	if name := (unquotedText{param: arg, text: value, end: r.at}); !r.line.exact && value == typed && name.hasSeveralWords() {
-		r.longName = &name
+		r.multiWordArg = &name
 	}
 	if !arg.IsRepeated {
 		r.arg++

@@ -62,7 +62,7 @@ func overview(ctx context.Context, c *cli.Call) error {
 	}
 	c.Out.Paragraph(output.Plain("You are "), output.Bold.Of(c.Actor.User.Login), output.Plain(" of "+home.Slug+", on "+c.Site.URL("")))
 	c.Out.Line()
-	if err := issue.PrintWaiting(ctx, c, 5); err != nil {
+	if err := issue.PrintStatus(ctx, c, 5); err != nil {
 		return err
 	}
 	c.ListCommands(nil, accountCommands())

@@ -113,9 +113,9 @@ func (c *Request) run() (err error) {
 
 func (c *Request) isRead() bool { return c.R.Method == http.MethodGet || c.R.Method == http.MethodHead }
 
-// ShowEnded reports what ended because an operation took someone's access away. If err is nil, it adds an X-Forge-Ended
+// ReportAccessLoss reports what ended because an operation took someone's access away. If err is nil, it adds an X-Forge-Ended
 // header for each sentence. It returns err.
-func (c *Request) ShowEnded(sentences []string, err error) error {
+func (c *Request) ReportAccessLoss(sentences []string, err error) error {
 	if err != nil {
 		return err
 	}

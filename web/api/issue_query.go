@@ -23,7 +23,7 @@ func (c *Request) ApplySort(q query.Query, sort, direction string) (query.Query,
 // FindIssues returns the requested page of the issues or pull requests that match q.
 // As on GitHub, an unknown label or user matches nothing and is not an error, since bots ask for labels that do not exist yet.
 func (c *Request) FindIssues(scope search.Scope, q query.Query) (issues.Listing[models.Issue], error) {
-	listing, err := c.Issues.ListWhole(c.Context(), scope.AllowingUnknownNames(), q, c.Page())
+	listing, err := c.Issues.ListWithBodies(c.Context(), scope.AllowingUnknownNames(), q, c.Page())
 	if total := listing.Total(q); !total.Capped {
 		c.SetTotal(total.N)
 	}

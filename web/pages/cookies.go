@@ -21,16 +21,16 @@ const (
 // SetTheme stores the visitor's theme in a cookie.
 func (c *Request) SetTheme(theme view.Theme) { c.setCookie(themeCookie, string(theme), maxCookieAge) }
 
-// ShowEnded reports what ended because an operation took someone's access away. If err is nil, it adds the sentences to the
+// ReportAccessLoss reports what ended because an operation took someone's access away. If err is nil, it adds the sentences to the
 // next flash message. It returns err.
-func (c *Request) ShowEnded(sentences []string, err error) error {
+func (c *Request) ReportAccessLoss(sentences []string, err error) error {
 	if err == nil {
 		c.ended = append(c.ended, sentences...)
 	}
 	return err
 }
 
-// setFlash stores a message that the next page shows once, followed by the sentences that ShowEnded collected.
+// setFlash stores a message that the next page shows once, followed by the sentences that ReportAccessLoss collected.
 func (c *Request) setFlash(message string) {
 	message = strings.Join(append([]string{message}, c.ended...), " ")
 	c.setCookie(flashCookie, url.QueryEscape(message), time.Minute)

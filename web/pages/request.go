@@ -32,7 +32,7 @@ type Request struct {
 
 	log       *slog.Logger
 	inboxRead bool     // see accounts.SessionUser
-	ended     []string // sentences for the next flash message; see ShowEnded
+	ended     []string // sentences for the next flash message; see ReportAccessLoss
 }
 
 func (c *Request) run(handle Handler, signedIn bool) (err error) {

@@ -53,7 +53,7 @@ func (i Installation) Take(ctx context.Context, request Request) (contents Conte
 		return contents, nil, err
 	}
 	defer r.out.close()
-	for _, step := range []func(context.Context) error{r.copyDatabase, r.checkOriginals, r.copyRepos, r.copyBlobs} {
+	for _, step := range []func(context.Context) error{r.copyDatabase, r.checkKeysAndDatabase, r.copyRepos, r.copyBlobs} {
 		if err := step(ctx); err != nil {
 			return contents, nil, err
 		}

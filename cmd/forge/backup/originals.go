@@ -9,9 +9,9 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// checkOriginals marks the backup as incomplete if this installation's database, secret key or a host key was lost or swapped.
+// checkKeysAndDatabase marks the backup as incomplete if this installation's database, secret key or a host key was lost or swapped.
 // The previous archive may then have the only copy of the original, and must not be replaced.
-func (r *run) checkOriginals(ctx context.Context) error {
+func (r *run) checkKeysAndDatabase(ctx context.Context) error {
 	if r.contents.Tables["webhooks"] == nil {
 		return nil // the schema is older than any release's
 	}

@@ -52,7 +52,7 @@ func (d *Doctor) repoRules() []rule {
 // an operation that is midway through changing both the row and the folder is not reported.
 func (d *Doctor) inRepos(look func(context.Context, repoRow) []string) func(context.Context) ([]string, error) {
 	return func(ctx context.Context) (problems []string, err error) {
-		err = d.eachSuspect(ctx, look, func(ctx context.Context, repo repoRow) error {
+		err = d.forEachFailingRepo(ctx, look, func(ctx context.Context, repo repoRow) error {
 			problems = append(problems, look(ctx, repo)...)
 			return nil
 		})
@@ -60,8 +60,8 @@ func (d *Doctor) inRepos(look func(context.Context, repoRow) []string) func(cont
 	}
 }
 
-// eachSuspect runs look() on every repository. Where that finds a problem, it locks the repository's row and calls locked().
-func (d *Doctor) eachSuspect(ctx context.Context, look func(context.Context, repoRow) []string,
+// forEachFailingRepo runs look() on every repository. Where that finds a problem, it locks the repository's row and calls locked().
+func (d *Doctor) forEachFailingRepo(ctx context.Context, look func(context.Context, repoRow) []string,
 	locked func(context.Context, repoRow) error,
 ) error {
 	var repos []repoRow
@@ -91,7 +91,7 @@ func (d *Doctor) wrongHead(_ context.Context, repo repoRow) []string {
 }
 
 func (d *Doctor) setHeads(ctx context.Context) error {
-	return d.eachSuspect(ctx, d.wrongHead, func(ctx context.Context, repo repoRow) error {
+	return d.forEachFailingRepo(ctx, d.wrongHead, func(ctx context.Context, repo repoRow) error {
 		return d.Git.Repo(repo.ID).SetHead(ctx, cmp.Or(repo.DefaultBranch, "main"))
 	})
 }
@@ -162,13 +162,13 @@ func (d *Doctor) strayFolders(ctx context.Context) (problems []string, err error
 	if err != nil {
 		return nil, err
 	}
-	if ids, err = d.unknown(ctx, ids); err != nil || len(ids) == 0 {
+	if ids, err = d.idsWithoutRow(ctx, ids); err != nil || len(ids) == 0 {
 		return nil, err
 	}
 	if err := d.awaitCreators(ctx); err != nil {
 		return nil, err
 	}
-	ids, err = d.unknown(ctx, ids)
+	ids, err = d.idsWithoutRow(ctx, ids)
 	for _, id := range ids {
 		if empty, _ := d.Git.Repo(id).Empty(ctx); !empty && !d.Git.Repo(id).Unconfirmed() {
 			problems = append(problems, fmt.Sprintf("No repository has the folder %s.", d.Git.Repo(id).Dir()))
@@ -177,8 +177,8 @@ func (d *Doctor) strayFolders(ctx context.Context) (problems []string, err error
 	return problems, err
 }
 
-// unknown returns the ids that have neither a row nor a pending job that will remove their folder.
-func (d *Doctor) unknown(ctx context.Context, ids []int64) (unknown []int64, err error) {
+// idsWithoutRow returns the ids that have neither a row nor a pending job that will remove their folder.
+func (d *Doctor) idsWithoutRow(ctx context.Context, ids []int64) (unknown []int64, err error) {
 	err = d.DB.NewRaw(`SELECT unnest(?::bigint[]) EXCEPT SELECT id FROM repos
 		EXCEPT SELECT repo_id FROM domain_events WHERE kind = ? AND state <> 'done' ORDER BY 1`,
 		pgdialect.Array(ids), events.RepoPurged).Scan(ctx, &unknown)

@@ -17,8 +17,8 @@ const (
 	// childrenLock is held by the Forge process that starts PostgreSQL and Redis, and by both of them through an inherited descriptor.
 	// If Forge gets kill -9, the lock therefore stays held until both have shut down.
 	childrenLock = "children.lock"
-	// lendingLock is held by forge serve while other commands may connect to its PostgreSQL and Redis.
-	lendingLock = "lending.lock"
+	// servicesReadyLock is held by forge serve while other commands may connect to its PostgreSQL and Redis.
+	servicesReadyLock = "lending.lock"
 )
 
 var errServerRunning = errors.New("a server runs the services")
@@ -41,7 +41,7 @@ func (s *Services) lock(ctx context.Context, config Config) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	lending, err := s.openLock(config.Dir, lendingLock)
+	lending, err := s.openLock(config.Dir, servicesReadyLock)
 	if err != nil {
 		return nil, err
 	}
@@ -64,9 +64,9 @@ func (s *Services) lock(ctx context.Context, config Config) (*os.File, error) {
 	})
 }
 
-// lend lets other commands use the services until Stop.
-func (s *Services) lend(ctx context.Context, dir string) error {
-	lending, err := s.openLock(dir, lendingLock)
+// shareWithCommands lets other commands use the services until Stop.
+func (s *Services) shareWithCommands(ctx context.Context, dir string) error {
+	lending, err := s.openLock(dir, servicesReadyLock)
 	if err != nil {
 		return err
 	}

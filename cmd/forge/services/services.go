@@ -66,7 +66,7 @@ func (s *Services) start(ctx context.Context, config Config) (err error) {
 	}
 	lock, err := s.lock(ctx, config)
 	if errors.Is(err, errServerRunning) {
-		return s.borrow(config)
+		return s.useRunningServer(config)
 	}
 	if err != nil {
 		return err
@@ -83,13 +83,13 @@ func (s *Services) start(ctx context.Context, config Config) (err error) {
 		}
 	}
 	if config.Server {
-		return s.lend(ctx, config.Dir)
+		return s.shareWithCommands(ctx, config.Dir)
 	}
 	return nil
 }
 
-// borrow points the URLs at the PostgreSQL and Redis of the forge serve that is running in the data folder.
-func (s *Services) borrow(config Config) error {
+// useRunningServer points the URLs at the PostgreSQL and Redis of the forge serve that is running in the data folder.
+func (s *Services) useRunningServer(config Config) error {
 	if config.Postgres {
 		sockets, err := s.shortPath(filepath.Join(config.Dir, postgresFolder))
 		if err != nil {

@@ -53,7 +53,7 @@ func (s *statement) anyOf(ctx context.Context, database *db.DB, terms []query.Te
 
 // idsOf looks up the labels, milestones or users that a term names. With literal ids, the planner can estimate the matches.
 func (s *statement) idsOf(ctx context.Context, database *db.DB, term query.Term) (ids []int64, err error) {
-	lookUp := &statement{scope: s.scope, places: s.places}
+	lookUp := &statement{scope: s.scope, repoTerms: s.repoTerms}
 	// The whole list is also tried as one name, in case the name has a comma and was typed without quotes.
 	names := append(slices.Clip(term.Values), strings.Join(term.Values, ","))
 	var sql string

@@ -84,7 +84,7 @@ type Plain struct {
 // AsPlain returns the search as a Plain, if it is one.
 func AsPlain(scope Scope, q query.Query, page paging.Page) (Plain, bool) {
 	s, err := newStatement(scope, q, page)
-	if err != nil || scope.repo == nil || page.Offset() > 0 || len(s.places)+len(s.filters) > 0 || len(s.kinds)*len(s.states) == 0 {
+	if err != nil || scope.repo == nil || page.Offset() > 0 || len(s.repoTerms)+len(s.filters) > 0 || len(s.kinds)*len(s.states) == 0 {
 		return Plain{}, false
 	}
 	repo := hideFromPlanner(bind(s, scope.repo.ID, "bigint"))

@@ -40,7 +40,7 @@ func (s *statement) checkNames(ctx context.Context, database *db.DB) error {
 // checkInScope returns an error unless each of the term's values occurs in that column, in a repository that is in scope.
 func (s *statement) checkInScope(ctx context.Context, database *db.DB, term query.Term, table, column string) error {
 	const maxSuggested = "1000"
-	lookUp := &statement{scope: s.scope, places: s.places}
+	lookUp := &statement{scope: s.scope, repoTerms: s.repoTerms}
 	rows := ` FROM ` + table + ` WHERE repo_id` + lookUp.inScope()
 	// As in idsOf, the list may be one name with commas in it.
 	whole := bind(lookUp, strings.Join(term.Values, ","), "citext")
@@ -56,7 +56,7 @@ func (s *statement) checkInScope(ctx context.Context, database *db.DB, term quer
 		return err
 	}
 	subject := "The repositories that you are searching have"
-	if s.scope.repo != nil && len(s.places) == 0 {
+	if s.scope.repo != nil && len(s.repoTerms) == 0 {
 		subject = s.scope.repo.FullName() + " has"
 	}
 	return models.Invalid("%s no %s %q.%s", subject, term.Key, unknown[0], text.DidYouMean(unknown[0], known)).On(query.Field)

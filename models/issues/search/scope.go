@@ -12,7 +12,7 @@ import (
 
 // inScope returns the SQL that follows a repository id column to restrict it to the scope.
 func (s *statement) inScope() string {
-	if s.scope.repo != nil && len(s.places) == 0 {
+	if s.scope.repo != nil && len(s.repoTerms) == 0 {
 		return " = " + bind(s, s.scope.repo.ID, "bigint")
 	}
 	var conditions []string
@@ -27,7 +27,7 @@ func (s *statement) inScope() string {
 	}
 	// An issue is in only one repository, so several repo: and org: terms are joined with OR.
 	var wanted []string
-	for _, term := range s.places {
+	for _, term := range s.repoTerms {
 		for _, value := range term.Values {
 			if place := s.placeCondition(term.Key, value); term.Negated {
 				conditions = append(conditions, place+" IS NOT TRUE")

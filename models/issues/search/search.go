@@ -90,7 +90,7 @@ type statement struct {
 	order         query.Order
 	page          paging.Page
 	kinds, states []string
-	places        []query.Term // the repo: and org: terms
+	repoTerms     []query.Term // the repo: and org: terms
 	textFields    []string     // the values of in:
 	filters       []query.Term // all other terms
 	args          []any
@@ -121,7 +121,7 @@ func (s *statement) addTerm(term query.Term) {
 	case term.Key == query.In:
 		s.textFields = append(s.textFields, term.Values...)
 	case namesPlace(term):
-		s.places = append(s.places, term)
+		s.repoTerms = append(s.repoTerms, term)
 	case term.Key == query.Is && (value == query.Issue || value == query.PR):
 		s.kinds = narrow(s.kinds, term)
 	case term.Key == query.Is && (value == query.Open || value == query.Closed):

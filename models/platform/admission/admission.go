@@ -38,7 +38,7 @@ type Controller struct {
 	downloads timedPool
 	issues    lockQueues
 
-	answerBytes int
+	maxResponseBytes int
 }
 
 func New(limits models.Limits) *Controller {
@@ -70,8 +70,8 @@ func New(limits models.Limits) *Controller {
 			timeLimit{"DOWNLOAD_SECONDS", seconds(limits.DownloadSeconds)},
 			timeLimit{"ANONYMOUS_DOWNLOAD_SECONDS", seconds(limits.AnonymousDownloadSeconds)},
 		},
-		issues:      lockQueues{queues: map[int64]*lockQueue{}},
-		answerBytes: limits.AnswerBytes,
+		issues:           lockQueues{queues: map[int64]*lockQueue{}},
+		maxResponseBytes: limits.AnswerBytes,
 	}
 }
 

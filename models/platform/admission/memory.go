@@ -29,7 +29,7 @@ func (r *Request) Charge(ctx context.Context, bytes int) error {
 	}
 	r.mu.Unlock()
 
-	limit := r.control.answerBytes
+	limit := r.control.maxResponseBytes
 	if client.anonymous() {
 		limit /= 3
 	}

@@ -65,7 +65,7 @@ func (s *Store) fsckChecks() (checks []string, err error) {
 func (s *Store) listFsckChecks() (checks []string, err error) {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 	defer cancel()
-	output, err := s.outsideRepos().command("help", "--config").output(ctx, nil)
+	output, err := s.placeholderRepo().command("help", "--config").output(ctx, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -90,10 +90,10 @@ func (s *Store) listFsckChecks() (checks []string, err error) {
 func (s *Store) unconfigurableCheck(ctx context.Context, checks []string) int {
 	settings := collect.Map(checks, func(check string) string { return check + "=" + fsckSeverity(check) })
 	// This always fails, because it is given no pack. Only the error message matters.
-	_, err := s.outsideRepos().command("index-pack").option("--strict", strings.Join(settings, ",")).output(ctx, nil)
+	_, err := s.placeholderRepo().command("index-pack").option("--strict", strings.Join(settings, ",")).output(ctx, nil)
 	message := strings.ToLower(fmt.Sprint(err))
 	return slices.IndexFunc(checks, func(check string) bool { return strings.Contains(message, "cannot demote "+strings.ToLower(check)+" ") })
 }
 
-// outsideRepos returns a placeholder Repo for running commands that need no repository.
-func (s *Store) outsideRepos() *Repo { return &Repo{store: s, dir: s.dir} }
+// placeholderRepo returns a placeholder Repo for running commands that need no repository.
+func (s *Store) placeholderRepo() *Repo { return &Repo{store: s, dir: s.dir} }

@@ -86,7 +86,7 @@ func (r *Repo) MergeTreesFrom(ctx context.Context, base, ours, theirs ID, by Sig
 		if err != nil {
 			return "", err
 		}
-		standIn, err := r.writeStandIn(ctx, tree.ID, []ID{base}, by)
+		standIn, err := r.writeTempCommit(ctx, tree.ID, []ID{base}, by)
 		if err != nil {
 			return "", err
 		}
@@ -95,8 +95,8 @@ func (r *Repo) MergeTreesFrom(ctx context.Context, base, ours, theirs ID, by Sig
 	return r.MergeTrees(ctx, standIns[0], standIns[1])
 }
 
-// writeStandIn writes a throwaway commit with the given tree and parents. Git 2.39's merge-tree has no option to set
+// writeTempCommit writes a throwaway commit with the given tree and parents. Git 2.39's merge-tree has no option to set
 // the merge base, so callers merge stand-ins whose parent is the base that they want.
-func (r *Repo) writeStandIn(ctx context.Context, tree ID, parents []ID, by Signature) (ID, error) {
+func (r *Repo) writeTempCommit(ctx context.Context, tree ID, parents []ID, by Signature) (ID, error) {
 	return r.WriteCommit(ctx, Commit{Tree: tree, Parents: parents, Author: by, Committer: by, Message: "stand-in"})
 }

@@ -18,7 +18,7 @@ func (r *Repo) FilterReachable(ctx context.Context, ids []ID, limit WalkLimit) (
 	if len(ids) == 0 {
 		return nil, nil
 	}
-	version, err := r.reachedVersion(ctx)
+	version, err := r.allRefsVersion(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -35,7 +35,7 @@ func (r *Repo) FilterReachable(ctx context.Context, ids []ID, limit WalkLimit) (
 		return nil, err
 	}
 	// Cache only if no ref moved during the walk. Otherwise a wrong result could be served if the refs later moved back.
-	if after, err := r.reachedVersion(ctx); err == nil && after == version {
+	if after, err := r.allRefsVersion(ctx); err == nil && after == version {
 		r.store.reached.put(version, unknown, found)
 	}
 	for id := range found {
@@ -106,7 +106,7 @@ type refsVersion struct {
 	digest string
 }
 
-func (r *Repo) reachedVersion(ctx context.Context) (refsVersion, error) {
+func (r *Repo) allRefsVersion(ctx context.Context) (refsVersion, error) {
 	digest, err := r.RefsVersion(ctx, "refs/")
 	return refsVersion{r.id, digest}, err
 }

@@ -51,7 +51,7 @@ func (r *Repo) pick(ctx context.Context, tip, commit Commit, committer Signature
 		return commit, nil
 	}
 	// Write a throwaway commit with the tip's tree and the picked commit's parents, so that git uses those parents as the merge base.
-	standIn, err := r.writeStandIn(ctx, tip.Tree, commit.Parents, committer)
+	standIn, err := r.writeTempCommit(ctx, tip.Tree, commit.Parents, committer)
 	if err != nil {
 		return tip, err
 	}

@@ -83,7 +83,7 @@ func (l linker) linkText(root *html.Node) []span {
 	l.flatten(root, &flat)
 	spans := scan(l.site, flat.String())
 	if l.File != nil {
-		spans = onlyAddresses(spans)
+		spans = onlyURLsAndEmails(spans)
 	}
 	var linked []span
 	for _, part := range flat.pieces {
@@ -104,8 +104,8 @@ func (l linker) linkText(root *html.Node) []span {
 	return linked
 }
 
-// onlyAddresses keeps only URLs and mail addresses, since repository files have no references or mentions.
-func onlyAddresses(spans []span) []span {
+// onlyURLsAndEmails keeps only URLs and mail addresses, since repository files have no references or mentions.
+func onlyURLsAndEmails(spans []span) []span {
 	for i := range spans {
 		if spans[i].isURL {
 			spans[i].kind = urlSpan

@@ -39,7 +39,7 @@ func (b *payloadBuilder) issueOrPull(ctx context.Context) error {
 		changes.Title = rest.From(details.OldTitle)
 	case b.is(models.EventBaseChanged):
 		changes.Base = &rest.BaseChange{Ref: rest.From(details.OldBase)}
-	case b.event.Kind == events.IssueLeft:
+	case b.event.Kind == events.IssueTransferredOut:
 		if err := b.addTransferTarget(ctx); err != nil {
 			return err
 		}

@@ -52,7 +52,7 @@ type PullLinks struct {
 	MergedAt Time   `json:"merged_at"`
 }
 
-// Issues converts what issues.Service.ListWhole returns.
+// Issues converts what issues.Service.ListWithBodies returns.
 func (b *Builder) Issues(listed []models.Issue) []Issue {
 	shapes := make([]Issue, len(listed))
 	for i := range listed {

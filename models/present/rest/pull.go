@@ -44,7 +44,7 @@ type PullSide struct {
 	Repo *Repository `json:"repo,omitzero"`
 }
 
-// PullRequests converts the pull requests in listed, which is a result of issues.Service.ListWhole for repo.
+// PullRequests converts the pull requests in listed, which is a result of issues.Service.ListWithBodies for repo.
 func (b *Builder) PullRequests(ctx context.Context, repo access.Repo, listed []models.Issue) ([]PullRequest, error) {
 	found, err := b.pulls.ForIssues(ctx, repo.Actor, listed)
 	if err != nil {

@@ -46,7 +46,7 @@ func creates(update git.Update) bool { return update.Old == git.NoID && update.N
 func checkTag(rule Rule, update git.Update) error {
 	tag := git.ToUTF8(strings.TrimPrefix(update.Ref, git.TagPrefix))
 	switch {
-	case rule.AllowsDropping(update):
+	case rule.AllowsDeleteOrRewrite(update):
 		return nil
 	case update.New == git.NoID:
 		return models.Forbidden("The tag %s is protected: it cannot be deleted.", tag)

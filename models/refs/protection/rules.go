@@ -40,8 +40,8 @@ func (rules Rules) ForRef(ref string) (combined Rule, protected bool) {
 	return combined, protected
 }
 
-// AllowsDropping reports whether the rule allows an update that deletes or rewrites a ref.
-func (r Rule) AllowsDropping(update git.Update) bool {
+// AllowsDeleteOrRewrite reports whether the rule allows an update that deletes or rewrites a ref.
+func (r Rule) AllowsDeleteOrRewrite(update git.Update) bool {
 	if update.New == git.NoID {
 		return r.AllowDeletion
 	}

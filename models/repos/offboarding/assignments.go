@@ -19,11 +19,11 @@ import (
 
 // linkTable is a table that links users to issues: assignments or review requests.
 type linkTable struct {
-	table    bun.Safe
-	stays    bun.Safe // the condition under which the link "d" to the issue "i" in the repository "r" is kept
-	event    models.EventKind
-	noun     string
-	sentence string // a format for the report; it takes the login, the count and the repository
+	table         bun.Safe
+	keepCondition bun.Safe // the condition under which the link "d" to the issue "i" in the repository "r" is kept
+	event         models.EventKind
+	noun          string
+	sentence      string // a format for the report; it takes the login, the count and the repository
 }
 
 func linkTables() []linkTable {
@@ -64,7 +64,7 @@ type userInRepo struct {
 func (c *cleanup) removeLinks(ctx context.Context, d linkTable) error {
 	const tables = `issues i JOIN repos r ON r.id = i.repo_id JOIN principals owner ON owner.id = r.owner_id`
 	lost := bun.SafeQuery(`i.id = d.issue_id AND i.state = 'open' AND d.user_id IS NOT NULL AND ? AND NOT (?)`,
-		c.affected("d.user_id", "i.repo_id"), d.stays)
+		c.affected("d.user_id", "i.repo_id"), d.keepCondition)
 	var repoIDs []int64
 	err := c.tx.NewRaw(`SELECT DISTINCT r.id FROM ? d, `+tables+` WHERE ?`, d.table, lost).Scan(ctx, &repoIDs)
 	if err != nil || len(repoIDs) == 0 {

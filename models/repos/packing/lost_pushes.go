@@ -33,14 +33,14 @@ func findLostPushes(ctx context.Context, db bun.IDB, folder *git.Repo, repoID in
 	if err != nil {
 		return nil, nil, err
 	}
-	dropped, err := unreachableButStored(ctx, folder, before.skipped)
+	dropped, err := unreachableButStored(ctx, folder, before.overwrittenValues)
 	if err != nil || len(behind)+len(dropped) == 0 {
 		return nil, before.finished, err
 	}
 	// Read the log again to rule out concurrent pushes. A push writes its row before it moves a ref, so this read finds it.
 	after, err := readPushLog(ctx, db, repoID)
 	for _, value := range slices.Concat(behind, dropped) {
-		if after.current[value.Name] == value || after.skipped[value.ID] == value {
+		if after.current[value.Name] == value || after.overwrittenValues[value.ID] == value {
 			lost = append(lost, value.Ref)
 		}
 	}
@@ -130,9 +130,9 @@ type pushedValue struct {
 
 // pushLog is the expected state of one repository's branches and tags, according to its unchecked pushes.
 type pushLog struct {
-	finished []int64                // the ids of the unchecked pushes that have finished
-	current  map[string]pushedValue // each ref's expected value, unless it was deleted or is being pushed
-	skipped  map[git.ID]pushedValue // values that the ref's next push did not start from, and that were not pushed again
+	finished          []int64                // the ids of the unchecked pushes that have finished
+	current           map[string]pushedValue // each ref's expected value, unless it was deleted or is being pushed
+	overwrittenValues map[git.ID]pushedValue // values that the ref's next push did not start from, and that were not pushed again
 
 	movedFrom map[git.Ref]bool // every value that some push started from
 }
@@ -162,7 +162,7 @@ func readPushLog(ctx context.Context, db bun.IDB, repoID int64) (pushLog, error)
 			movedFrom[git.Ref{Name: update.Ref, ID: update.Old}] = true
 		}
 	}
-	log := pushLog{current: map[string]pushedValue{}, skipped: map[git.ID]pushedValue{}, movedFrom: movedFrom}
+	log := pushLog{current: map[string]pushedValue{}, overwrittenValues: map[git.ID]pushedValue{}, movedFrom: movedFrom}
 	for i, row := range rows {
 		log.add(row, updates[i])
 	}
@@ -176,13 +176,13 @@ func (log *pushLog) add(row pushRow, updates []git.Update) {
 	}
 	for _, update := range updates {
 		if previous, known := log.current[update.Ref]; known && !log.movedFrom[previous.Ref] {
-			log.skipped[previous.ID] = previous
+			log.overwrittenValues[previous.ID] = previous
 		}
 		delete(log.current, update.Ref)
 		isBranchOrTag := strings.HasPrefix(update.Ref, git.BranchPrefix) || strings.HasPrefix(update.Ref, git.TagPrefix)
 		if due && isBranchOrTag && update.New != git.NoID {
 			log.current[update.Ref] = pushedValue{git.Ref{Name: update.Ref, ID: update.New}, row.ID}
-			delete(log.skipped, update.New)
+			delete(log.overwrittenValues, update.New)
 		}
 	}
 }

@@ -36,12 +36,12 @@ type Call struct {
 	JQ      *jq.Runner
 	Program string   // how this user runs a command, such as "ssh forge", for help and hints
 	Alias   Alias    // zero unless the line came through "git forge"
-	Ended   []string // sentences to print after the command's output; see ShowEnded
+	Ended   []string // sentences to print after the command's output; see ReportAccessLoss
 }
 
-// ShowEnded reports what ended because an operation took someone's access away. If err is nil, the sentences are printed
+// ReportAccessLoss reports what ended because an operation took someone's access away. If err is nil, the sentences are printed
 // after the command's own output. It returns err.
-func (c *Call) ShowEnded(sentences []string, err error) error {
+func (c *Call) ReportAccessLoss(sentences []string, err error) error {
 	if err == nil {
 		c.Ended = append(c.Ended, sentences...)
 	}

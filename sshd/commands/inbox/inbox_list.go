@@ -39,7 +39,7 @@ func inboxList(d *cli.Definition) cli.Action {
 	}
 }
 
-// PrintWaiting prints the actor's invitations and up to limit unread notifications. It returns the number of sections that it printed.
+// PrintStatus prints the actor's invitations and up to limit unread notifications. It returns the number of sections that it printed.
 func PrintWaiting(ctx context.Context, c *cli.Call, limit int) (sections int, err error) {
 	invitations, err := c.Orgs.MyInvitations(ctx, c.Actor)
 	if err != nil {

@@ -67,7 +67,7 @@ type Row struct {
 // Fetch returns one page of the selection. Issue bodies can be large, so set withBodies only if the JSON includes them.
 func (s Selection) Fetch(ctx context.Context, c *cli.Call, page paging.Page, withBodies bool) (paging.List[Row], error) {
 	if withBodies {
-		found, err := c.Issues.ListWhole(ctx, s.Scope, s.Query, page)
+		found, err := c.Issues.ListWithBodies(ctx, s.Scope, s.Query, page)
 		rows := collect.Map(found.Items, func(issue models.Issue) Row { return Row{&issue.IssueSummary, issue.Body} })
 		return paging.List[Row]{Items: rows, More: found.More}, err
 	}

@@ -13,12 +13,12 @@ import (
 
 func Status(d *cli.Definition) cli.Action {
 	d.Example("status")
-	return func(ctx context.Context, c *cli.Call) error { return PrintWaiting(ctx, c, 10) }
+	return func(ctx context.Context, c *cli.Call) error { return PrintStatus(ctx, c, 10) }
 }
 
-// PrintWaiting prints the actor's invitations, unread notifications, review requests, assignments and mentions.
+// PrintStatus prints the actor's invitations, unread notifications, review requests, assignments and mentions.
 // The lists other than the invitations have at most limit items each.
-func PrintWaiting(ctx context.Context, c *cli.Call, limit int) error {
+func PrintStatus(ctx context.Context, c *cli.Call, limit int) error {
 	sections, err := inbox.PrintWaiting(ctx, c, limit)
 	if err != nil {
 		return err

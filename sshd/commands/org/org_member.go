@@ -65,7 +65,7 @@ func memberRole(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		err = c.ShowEnded(c.Orgs.SetRole(ctx, org, user.ID, role))
+		err = c.ReportAccessLoss(c.Orgs.SetRole(ctx, org, user.ID, role))
 		return c.Done(err, "The role of %s in %s is %s now.", user.Login, org.Slug, role)
 	})
 }
@@ -80,7 +80,7 @@ func memberRemove(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		err = c.ShowEnded(c.Orgs.RemoveMember(ctx, org, user.ID))
+		err = c.ReportAccessLoss(c.Orgs.RemoveMember(ctx, org, user.ID))
 		return c.Done(err, "Removed %s from %s.", user.Login, org.Slug)
 	})
 }
@@ -105,7 +105,7 @@ func orgLeave(d *cli.Definition) cli.Action {
 	d.About = "You lose your teams there and your access to its repositories. The last owner cannot leave."
 	d.Example("org leave acme")
 	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
-		err := c.ShowEnded(c.Orgs.Leave(ctx, org))
+		err := c.ReportAccessLoss(c.Orgs.Leave(ctx, org))
 		return c.Done(err, "You have left %s.", org.Slug)
 	})
 }

@@ -52,7 +52,7 @@ func collaboratorAdd(d *cli.Definition) cli.Action {
 			return err
 		}
 		result, err := c.Repos.SetCollaborator(ctx, repo, login.Value(), role)
-		err = c.ShowEnded(result.Ended, err)
+		err = c.ReportAccessLoss(result.Ended, err)
 		return c.Done(err, "%s has %s access to %s.", result.User.Person().Login, role, repo.FullName())
 	}
 }
@@ -63,7 +63,7 @@ func collaboratorRemove(d *cli.Definition) cli.Action {
 	d.Example("repo collaborator remove grace -R acme/api")
 	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		result, err := c.Repos.RemoveCollaborator(ctx, repo, login.Value())
-		err = c.ShowEnded(result.Ended, err)
+		err = c.ReportAccessLoss(result.Ended, err)
 		return c.Done(err, "%s is no longer a collaborator on %s.", result.User.Person().Login, repo.FullName())
 	})
 }

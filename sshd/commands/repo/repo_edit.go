@@ -33,7 +33,7 @@ func repoEdit(d *cli.Definition) cli.Action {
 			edit.Private = &private
 		}
 		result, err := c.Repos.Edit(ctx, repo, edit)
-		err = c.ShowEnded(result.Ended, err)
+		err = c.ReportAccessLoss(result.Ended, err)
 		return c.Done(err, "Edited %s.", repo.FullName())
 	}
 }

@@ -51,7 +51,7 @@ func repoTransfer(d *cli.Definition) cli.Action {
 			return err
 		}
 		moved, err := c.Repos.Transfer(ctx, repo, owner, name)
-		err = c.ShowEnded(moved.Ended, err)
+		err = c.ReportAccessLoss(moved.Ended, err)
 		return reportMove(c, repo, moved.Repo, err)
 	}
 }

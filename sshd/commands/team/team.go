@@ -107,7 +107,7 @@ func teamEdit(d *cli.Definition) cli.Action {
 			return err
 		}
 		updated, err := c.Teams.Update(ctx, team, settings)
-		if err := c.ShowEnded(updated.Ended, err); err != nil {
+		if err := c.ReportAccessLoss(updated.Ended, err); err != nil {
 			return err
 		}
 		c.Out.Donef("Saved the settings of %s.", updated.Mention())
@@ -123,7 +123,7 @@ func teamDelete(d *cli.Definition) cli.Action {
 		if err := confirmation.Check("This deletes " + team.Mention() + ", and its people lose the access that it gave them."); err != nil {
 			return err
 		}
-		err := c.ShowEnded(c.Teams.Delete(ctx, team))
+		err := c.ReportAccessLoss(c.Teams.Delete(ctx, team))
 		return c.Done(err, "Deleted %s.", team.Mention())
 	})
 }

@@ -30,7 +30,7 @@ func teamRemove(d *cli.Definition) cli.Action {
 	d.About = aboutNames + " Anyone may take themselves out."
 	d.Example("team remove acme/core grace")
 	return inTeam(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
-		err := c.ShowEnded(c.Teams.RemoveMember(ctx, team, login.Value()))
+		err := c.ReportAccessLoss(c.Teams.RemoveMember(ctx, team, login.Value()))
 		return c.Done(err, "Removed %s from %s.", text.Name(login.Value()), team.Mention())
 	})
 }
@@ -49,7 +49,7 @@ func teamGrant(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		err = c.ShowEnded(c.Teams.Grant(ctx, team, repo, role))
+		err = c.ReportAccessLoss(c.Teams.Grant(ctx, team, repo, role))
 		return c.Done(err, "%s has %s access to %s.", team.Mention(), role, repo.FullName())
 	})
 }
@@ -64,7 +64,7 @@ func teamRevoke(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		err = c.ShowEnded(c.Teams.Revoke(ctx, team, repo))
+		err = c.ReportAccessLoss(c.Teams.Revoke(ctx, team, repo))
 		return c.Done(err, "Took %s off %s.", team.Mention(), repo.FullName())
 	})
 }

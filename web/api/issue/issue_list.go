@@ -120,7 +120,7 @@ func searchIssues(c *api.Request, _ api.None) (found IssueSearch, err error) {
 	}
 	var listing issues.Listing[models.Issue]
 	err = c.Admission.Costly(c.Context(), c.Actor, func(ctx context.Context) (err error) {
-		listing, err = c.Issues.ListWhole(ctx, search.Everywhere(c.Actor), q, c.Page())
+		listing, err = c.Issues.ListWithBodies(ctx, search.Everywhere(c.Actor), q, c.Page())
 		return err
 	})
 	if err != nil {

@@ -96,12 +96,12 @@ func setMembership(c *api.Request, org access.Org, in roleBody) (Membership, err
 		return Membership{}, err
 	}
 	result, err := c.Orgs.SetMembership(c.Context(), org, c.Param("username"), role)
-	err = c.ShowEnded(result.Ended, err)
+	err = c.ReportAccessLoss(result.Ended, err)
 	return membership(c, org, result.Member, result.Invited), err
 }
 
 func endMembership(c *api.Request, org access.Org) error {
-	return c.ShowEnded(c.Orgs.EndMembership(c.Context(), org, c.Param("username")))
+	return c.ReportAccessLoss(c.Orgs.EndMembership(c.Context(), org, c.Param("username")))
 }
 
 func setHidden(hidden bool) func(*api.Request, access.Org) error {

@@ -16,7 +16,7 @@ func mountTeamAccess(team api.Group[*teams.Team]) {
 	api.Get(team, "/memberships/{username}", "Get a place in a team", getTeamMembership)
 	api.Handle(team, http.MethodPut, "/memberships/{username}", "Put someone in a team", setTeamMembership)
 	api.Action(team, http.MethodDelete, "/memberships/{username}", "Take someone out of a team", func(c *api.Request, team *teams.Team) error {
-		return c.ShowEnded(c.Teams.RemoveMember(c.Context(), team, c.Param("username")))
+		return c.ReportAccessLoss(c.Teams.RemoveMember(c.Context(), team, c.Param("username")))
 	})
 	api.List(team, "/repos", "List a team's repositories", listTeamRepos)
 	api.Get(team, "/repos/{owner}/{repo}", "Get a team's role on a repository", getTeamRepo)
@@ -92,7 +92,7 @@ func grant(c *api.Request, team *teams.Team, in permissionBody) (none api.None, 
 	if err != nil {
 		return none, err
 	}
-	return none, c.ShowEnded(c.Teams.Grant(c.Context(), team, repo, role))
+	return none, c.ReportAccessLoss(c.Teams.Grant(c.Context(), team, repo, role))
 }
 
 func revoke(c *api.Request, team *teams.Team) error {
@@ -100,5 +100,5 @@ func revoke(c *api.Request, team *teams.Team) error {
 	if err != nil {
 		return err
 	}
-	return c.ShowEnded(c.Teams.Revoke(c.Context(), team, repo))
+	return c.ReportAccessLoss(c.Teams.Revoke(c.Context(), team, repo))
 }

@@ -22,7 +22,7 @@ func mountTeams(t *api.Table) {
 	api.Get(team, "", "Get a team", getTeam)
 	api.Handle(team, http.MethodPatch, "", "Change a team", updateTeam).RenameField("parent", "parent_team_id")
 	api.Action(team, http.MethodDelete, "", "Delete a team", func(c *api.Request, team *teams.Team) error {
-		return c.ShowEnded(c.Teams.Delete(c.Context(), team))
+		return c.ReportAccessLoss(c.Teams.Delete(c.Context(), team))
 	})
 	mountTeamAccess(team)
 }
@@ -139,7 +139,7 @@ func updateTeam(c *api.Request, team *teams.Team, in teamBody) (FullTeam, error)
 		return FullTeam{}, err
 	}
 	updated, err := c.Teams.Update(c.Context(), team, settings)
-	if err := c.ShowEnded(updated.Ended, err); err != nil {
+	if err := c.ReportAccessLoss(updated.Ended, err); err != nil {
 		return FullTeam{}, errs.AsFieldError("parent_team_slug", err)
 	}
 	return getTeam(c, updated.Team)

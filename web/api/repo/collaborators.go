@@ -20,7 +20,7 @@ func mountCollaborators(repo api.Group[access.Repo]) {
 	api.Handle(repo, http.MethodPut, one, "Give someone a role", setCollaborator).RenameField("role", "permission")
 	api.Action(repo, http.MethodDelete, one, "Take someone's role away", func(c *api.Request, repo access.Repo) error {
 		result, err := c.Repos.RemoveCollaborator(c.Context(), repo, c.Param("username"))
-		return c.ShowEnded(result.Ended, err)
+		return c.ReportAccessLoss(result.Ended, err)
 	})
 }
 
@@ -88,5 +88,5 @@ func setCollaborator(c *api.Request, repo access.Repo, in permissionBody) (none 
 		return none, err
 	}
 	result, err := c.Repos.SetCollaborator(c.Context(), repo, c.Param("username"), role)
-	return none, c.ShowEnded(result.Ended, err)
+	return none, c.ReportAccessLoss(result.Ended, err)
 }

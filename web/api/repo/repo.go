@@ -74,7 +74,7 @@ func update(c *api.Request, repo access.Repo, in settingsBody) (rest.FullReposit
 	}
 	edit := repos.Edit{Description: in.Description.Get(), DefaultBranch: in.DefaultBranch, Private: private}
 	updated, err := c.Repos.Update(c.Context(), repo, repos.Update{Edit: edit, Name: in.Name, Archived: in.Archived})
-	if err := c.ShowEnded(updated.Ended, err); err != nil {
+	if err := c.ReportAccessLoss(updated.Ended, err); err != nil {
 		return rest.FullRepository{}, err
 	}
 	return get(c, updated.Repo)

@@ -83,7 +83,7 @@ func transfer(c *api.Request, repo access.Repo, in transferBody) (rest.Repositor
 		return rest.Repository{}, errs.AsFieldError("new_owner", err)
 	}
 	moved, err := c.Repos.Transfer(c.Context(), repo, owner, in.NewName)
-	if err := c.ShowEnded(moved.Ended, err); err != nil {
+	if err := c.ReportAccessLoss(moved.Ended, err); err != nil {
 		return rest.Repository{}, err
 	}
 	return present(c, moved.Repo)

@@ -32,7 +32,7 @@ func rename(c *pages.Request) error {
 
 func deleteAccount(c *pages.Request) error {
 	form := c.Form()
-	if err := c.ShowEnded(c.Accounts.Delete(c.Context(), c.Actor, form.Get("confirmation"), form.Get("current_password"))); err != nil {
+	if err := c.ReportAccessLoss(c.Accounts.Delete(c.Context(), c.Actor, form.Get("confirmation"), form.Get("current_password"))); err != nil {
 		return renderIdentity(c, form, err, false)
 	}
 	if err := c.EndSession(); err != nil {

@@ -27,7 +27,7 @@ func setHome(c *pages.Request, org access.Org) error {
 }
 
 func leave(c *pages.Request, org access.Org) error {
-	if err := c.ShowEnded(c.Orgs.Leave(c.Context(), org)); err != nil {
+	if err := c.ReportAccessLoss(c.Orgs.Leave(c.Context(), org)); err != nil {
 		return renderMemberships(c, err)
 	}
 	return c.RedirectWithFlash(membershipsPath, "You have left "+org.Slug+".")

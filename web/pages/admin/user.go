@@ -23,7 +23,7 @@ func listFrame(c *pages.Request, title string) view.Frame {
 
 func suspendUser(suspend bool) handler {
 	return func(c *pages.Request, admin access.SiteAdmin) error {
-		err := c.ShowEnded(c.Accounts.Suspend(c.Context(), admin, c.Param("login"), suspend))
+		err := c.ReportAccessLoss(c.Accounts.Suspend(c.Context(), admin, c.Param("login"), suspend))
 		return done(c, err, usersPath, suspension(c.Param("login"), suspend))
 	}
 }

@@ -35,7 +35,7 @@ func pin(c *pages.Request, s thread.Subject) error {
 	if _, err := c.Issues.SetPinned(c.Context(), s.Repo, s.Numbers(), c.Form().Get("pinned") != "false"); err != nil {
 		return err
 	}
-	return s.Changed(c)
+	return s.ReloadTimeline(c)
 }
 
 func deleteIssue(c *pages.Request, s thread.Subject) error {

@@ -25,7 +25,7 @@ func showTransfer(c *pages.Request, s thread.Subject) error {
 	if err != nil {
 		return err
 	}
-	return s.Show(c, transferHeading, transferForm(s, others, new(view.Form)))
+	return s.RenderForm(c, transferHeading, transferForm(s, others, new(view.Form)))
 }
 
 func transfer(c *pages.Request, s thread.Subject) error {
@@ -45,7 +45,7 @@ func transfer(c *pages.Request, s thread.Subject) error {
 	if err != nil {
 		return err
 	}
-	return s.Retry(c, transferHeading, form, failure, transferForm(s, others, form))
+	return s.RenderFormError(c, transferHeading, form, failure, transferForm(s, others, form))
 }
 
 func otherRepos(c *pages.Request, repo access.Repo) ([]models.Repo, error) {

@@ -103,7 +103,7 @@ func showReplyForm(c *pages.Request, d discussion) error {
 	if err := issues.CheckComment(d.Repo, &d.Issue.IssueRow); err != nil {
 		return err
 	}
-	return d.Show(c, replyHeading, discussionForm(d, new(view.Form), "/reply", "Reply"))
+	return d.RenderForm(c, replyHeading, discussionForm(d, new(view.Form), "/reply", "Reply"))
 }
 
 func reply(c *pages.Request, d discussion) error {
@@ -113,7 +113,7 @@ func reply(c *pages.Request, d discussion) error {
 		_, err = c.Pulls.Reply(c.Context(), d.Repo, d.Issue.Number, d.thread.ID, issues.NewComment{Body: form.Get("body"), Key: form.Get("key")})
 	}
 	if err != nil {
-		return d.Retry(c, replyHeading, form, err, discussionForm(d, form, "/reply", "Reply"))
+		return d.RenderFormError(c, replyHeading, form, err, discussionForm(d, form, "/reply", "Reply"))
 	}
 	return d.changed(c)
 }
@@ -130,7 +130,7 @@ func showPendingForm(c *pages.Request, d discussion) error {
 		return models.NotFound("That comment has been submitted. Edit it from its menu in the thread.")
 	}
 	form := new(view.Form).Set("body", d.thread.PendingBody)
-	return d.Show(c, pendingHeading, discussionForm(d, form, "/edit", "Save"))
+	return d.RenderForm(c, pendingHeading, discussionForm(d, form, "/edit", "Save"))
 }
 
 func editPending(c *pages.Request, d discussion) error {
@@ -140,7 +140,7 @@ func editPending(c *pages.Request, d discussion) error {
 		err = c.Pulls.EditPending(c.Context(), d.Repo, d.Issue.Number, d.thread.ID, form.Get("body"))
 	}
 	if err != nil {
-		return d.Retry(c, pendingHeading, form, err, discussionForm(d, form, "/edit", "Save"))
+		return d.RenderFormError(c, pendingHeading, form, err, discussionForm(d, form, "/edit", "Save"))
 	}
 	return d.changed(c)
 }

@@ -22,14 +22,14 @@ func showLineForm(c *pages.Request, s subject) error {
 	for _, field := range []string{"path", "head", "side", "start_line", "line"} {
 		form.Set(field, c.Query(field))
 	}
-	return s.Show(c, lineHeading, lineForm(s, form))
+	return s.RenderForm(c, lineHeading, lineForm(s, form))
 }
 
 func commentOnLines(c *pages.Request, s subject) error {
 	form := c.Form()
 	started, err := startThread(c, s, form)
 	if err != nil {
-		return s.Retry(c, lineHeading, form, err, lineForm(s, form))
+		return s.RenderFormError(c, lineHeading, form, err, lineForm(s, form))
 	}
 	if !c.Partial() {
 		return c.Redirect(s.path("/files#" + started.Anchor()))

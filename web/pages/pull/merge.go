@@ -55,7 +55,7 @@ func showMergeForm(c *pages.Request, s subject) error {
 	}
 	head, base := cmp.Or(c.Query("head"), string(s.pull.HeadID)), cmp.Or(c.Query("base"), s.pull.BaseBranch)
 	form := new(view.Form).Set("head", head).Set("base", base).Set("subject", subject).Set("body", body)
-	return s.Show(c, method.button, mergeForm(s, method, form))
+	return s.RenderForm(c, method.button, mergeForm(s, method, form))
 }
 
 func merge(c *pages.Request, s subject) error {
@@ -68,23 +68,23 @@ func merge(c *pages.Request, s subject) error {
 		Method: string(method.name), Head: form.Get("head"), Base: form.Get("base"), Subject: form.Get("subject"), Body: form.Sent("body"),
 	}
 	if _, _, err := c.Pulls.Merge(c.Context(), s.Repo, s.Issue.Number, merging); err != nil {
-		return s.Retry(c, method.button, form, err, mergeForm(s, method, form))
+		return s.RenderFormError(c, method.button, form, err, mergeForm(s, method, form))
 	}
-	return s.Changed(c)
+	return s.ReloadTimeline(c)
 }
 
 func deleteBranch(c *pages.Request, s subject) error {
 	if _, err := c.Pulls.DeleteHead(c.Context(), s.Repo, s.Issue.Number); err != nil {
 		return err
 	}
-	return s.Changed(c)
+	return s.ReloadTimeline(c)
 }
 
 func restoreBranch(c *pages.Request, s subject) error {
 	if err := c.Pulls.RestoreHead(c.Context(), s.Repo, s.Issue.Number); err != nil {
 		return err
 	}
-	return s.Changed(c)
+	return s.ReloadTimeline(c)
 }
 
 // reviewsIndicator summarizes the reviews. Its text is empty if there is nothing to show.

@@ -13,7 +13,7 @@ func changeDraft(c *pages.Request, s subject) error {
 	if _, err := c.Pulls.SetDraft(c.Context(), s.Repo, s.Issue.Number, c.Form().Get("draft") == "true"); err != nil {
 		return err
 	}
-	return s.Changed(c)
+	return s.ReloadTimeline(c)
 }
 
 func showBaseForm(c *pages.Request, s subject) error {
@@ -29,13 +29,13 @@ func showBaseForm(c *pages.Request, s subject) error {
 	for _, branch := range branches {
 		names = append(names, branch.Name)
 	}
-	return s.Show(c, baseHeading, baseForm(s, names, new(view.Form).Set("base", s.pull.BaseBranch)))
+	return s.RenderForm(c, baseHeading, baseForm(s, names, new(view.Form).Set("base", s.pull.BaseBranch)))
 }
 
 func changeBase(c *pages.Request, s subject) error {
 	form := c.Form()
 	if err := c.Pulls.SetBase(c.Context(), s.Repo, s.Issue.Number, form.Get("base")); err != nil {
-		return s.Retry(c, baseHeading, form, err, baseForm(s, nil, form))
+		return s.RenderFormError(c, baseHeading, form, err, baseForm(s, nil, form))
 	}
-	return s.Changed(c)
+	return s.ReloadTimeline(c)
 }

@@ -27,7 +27,7 @@ func submitReview(c *pages.Request, s subject) error {
 		})
 	}
 	if err != nil {
-		return s.Retry(c, "Your review", form, err, reviewForm(s, form))
+		return s.RenderFormError(c, "Your review", form, err, reviewForm(s, form))
 	}
 	page, err := s.PageWith(c, nil)
 	if err != nil {
@@ -50,9 +50,9 @@ func dismissReview(c *pages.Request, s subject) error {
 	}
 	form := c.Form()
 	if err := c.Pulls.DismissReview(c.Context(), s.Repo, s.Issue.Number, id, form.Get("reason")); err != nil {
-		return s.Retry(c, "Dismiss the review", form, err, dismissForm(s, id, form))
+		return s.RenderFormError(c, "Dismiss the review", form, err, dismissForm(s, id, form))
 	}
-	return s.Changed(c)
+	return s.ReloadTimeline(c)
 }
 
 func deleteDismissalReason(c *pages.Request, s subject) error {

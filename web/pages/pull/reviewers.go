@@ -75,7 +75,7 @@ func showReviewers(c *pages.Request, s subject) error {
 			picker.Options = append(picker.Options, thread.Option{Value: name, View: reviewerName(reviewer)})
 		}
 	}
-	return s.Show(c, picker.Title, thread.PickerForm(s.Subject, picker))
+	return s.RenderForm(c, picker.Title, thread.PickerForm(s.Subject, picker))
 }
 
 func changeReviewers(c *pages.Request, s subject) error {
@@ -83,5 +83,5 @@ func changeReviewers(c *pages.Request, s subject) error {
 	if err := c.Pulls.RequestReviews(c.Context(), s.Repo, s.Issue.Number, pulls.ReviewRequests{Add: add, Remove: remove}); err != nil {
 		return err
 	}
-	return s.Changed(c)
+	return s.ReloadTimeline(c)
 }

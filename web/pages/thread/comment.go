@@ -21,7 +21,7 @@ func createComment(c *pages.Request, s Subject) error {
 		comment, err = c.Issues.Comment(c.Context(), s.Repo, s.Issue.Number, commentFrom(form))
 	}
 	if err != nil {
-		return s.Retry(c, commentHeading, form, err, commentForm(s, form))
+		return s.RenderFormError(c, commentHeading, form, err, commentForm(s, form))
 	}
 	return s.changedAt(c, comment)
 }
@@ -44,7 +44,7 @@ func quote(c *pages.Request, p post) error {
 	if err := issues.CheckComment(p.Repo, &p.Issue.IssueRow); err != nil {
 		return err
 	}
-	return p.Show(c, commentHeading, commentForm(p.Subject, new(view.Form).Set("body", quoted(p.Body))))
+	return p.RenderForm(c, commentHeading, commentForm(p.Subject, new(view.Form).Set("body", quoted(p.Body))))
 }
 
 func quoted(body string) string { return "> " + strings.ReplaceAll(body, "\n", "\n> ") + "\n\n" }
@@ -57,7 +57,7 @@ func changeState(c *pages.Request, s Subject) error {
 		err = SetState(c, s.Repo, s.Numbers())
 	}
 	if err != nil {
-		return s.Retry(c, commentHeading, form, err, commentForm(s, form))
+		return s.RenderFormError(c, commentHeading, form, err, commentForm(s, form))
 	}
 	return s.changedAt(c, nil)
 }
@@ -92,5 +92,5 @@ func changeLock(c *pages.Request, s Subject) (err error) {
 	if err != nil {
 		return err
 	}
-	return s.Changed(c)
+	return s.ReloadTimeline(c)
 }

@@ -49,7 +49,7 @@ func showHistory(c *pages.Request, h history) (err error) {
 	if h.part.Title {
 		heading = "Title history"
 	}
-	return h.post.Show(c, heading, historyView(h))
+	return h.post.RenderForm(c, heading, historyView(h))
 }
 
 func deleteVersions(c *pages.Request, h history) error {

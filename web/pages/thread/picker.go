@@ -131,7 +131,7 @@ func showPicker(read PickerFunc) func(*pages.Request, Subject) error {
 		if err != nil {
 			return err
 		}
-		return s.Show(c, picker.Title, PickerForm(s, picker))
+		return s.RenderForm(c, picker.Title, PickerForm(s, picker))
 	}
 }
 
@@ -153,7 +153,7 @@ func (s Subject) triage(c *pages.Request, sorting issues.Triage) error {
 	if _, err := c.Issues.Triage(c.Context(), s.Repo, s.Numbers(), sorting); err != nil {
 		return err
 	}
-	return s.Changed(c)
+	return s.ReloadTimeline(c)
 }
 
 // SelectionChanges compares the ticked boxes of a field with "was", the values that were ticked when the form was rendered.

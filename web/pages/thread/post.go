@@ -65,7 +65,7 @@ func (p post) checkEdit() error {
 // showPost redirects to the place that shows the post. It is the response to every successful change of a post.
 func showPost(c *pages.Request, p post) error {
 	if p.comment == nil {
-		return p.Changed(c)
+		return p.ReloadTimeline(c)
 	}
 	if id := p.discussion(); id != 0 {
 		return c.Refresh(p.DiscussionPath(id), "")
@@ -85,14 +85,14 @@ func showActions(c *pages.Request, p post) error {
 	if err != nil {
 		return err
 	}
-	return p.Show(c, "Actions", actionsMenu(p, c.Site.URL(page)+"#"+p.anchor, files))
+	return p.RenderForm(c, "Actions", actionsMenu(p, c.Site.URL(page)+"#"+p.anchor, files))
 }
 
 func showReactions(c *pages.Request, p post) error {
 	if err := issues.CheckComment(p.Repo, &p.Issue.IssueRow); err != nil {
 		return err
 	}
-	return p.Show(c, "React", reactionMenu(p))
+	return p.RenderForm(c, "React", reactionMenu(p))
 }
 
 func react(c *pages.Request, p post) error {
@@ -147,4 +147,6 @@ func (p post) refresh() string {
 }
 
 // showText renders the text of a comment that was left out of the timeline page because of its size.
-func showText(c *pages.Request, p post) error { return p.Show(c, "Comment", view.Markdown(p.HTML)) }
+func showText(c *pages.Request, p post) error {
+	return p.RenderForm(c, "Comment", view.Markdown(p.HTML))
+}

@@ -22,13 +22,13 @@ func showEditForm(c *pages.Request, p post) error {
 	if err := p.checkEdit(); err != nil {
 		return err
 	}
-	return p.Show(c, editHeading, editForm(p, formWithRevision(p.Post).Set("body", p.Body)))
+	return p.RenderForm(c, editHeading, editForm(p, formWithRevision(p.Post).Set("body", p.Body)))
 }
 
 func edit(c *pages.Request, p post) error {
 	form := c.Form()
 	if err := saveBody(c, p, form); err != nil {
-		return p.Retry(c, editHeading, updateRevision(form, err, p.Post), err, editForm(p, form))
+		return p.RenderFormError(c, editHeading, updateRevision(form, err, p.Post), err, editForm(p, form))
 	}
 	return showPost(c, p)
 }
@@ -48,16 +48,16 @@ func showTitleForm(c *pages.Request, s Subject) error {
 	if err := issues.CheckEdit(s.Repo, &s.Issue.IssueRow); err != nil {
 		return err
 	}
-	return s.Show(c, titleHeading, titleForm(s, formWithRevision(s.description().Post).Set("title", s.Issue.Title)))
+	return s.RenderForm(c, titleHeading, titleForm(s, formWithRevision(s.description().Post).Set("title", s.Issue.Title)))
 }
 
 func rename(c *pages.Request, s Subject) error {
 	form := c.Form()
 	_, err := c.Issues.Edit(c.Context(), s.Repo, s.Issue.Number, issues.Edit{Title: new(form.Get("title")), Revision: revision(form)})
 	if err != nil {
-		return s.Retry(c, titleHeading, updateRevision(form, err, s.description().Post), err, titleForm(s, form))
+		return s.RenderFormError(c, titleHeading, updateRevision(form, err, s.description().Post), err, titleForm(s, form))
 	}
-	return s.Changed(c)
+	return s.ReloadTimeline(c)
 }
 
 func (p post) mayTick() bool { return strings.Contains(p.HTML, "data-task") && p.checkEdit() == nil }
@@ -66,7 +66,7 @@ func showTasks(c *pages.Request, p post) error {
 	if err := p.checkEdit(); err != nil {
 		return err
 	}
-	return p.Show(c, "Tasks", taskForms(p, c.Markup.Tasks(p.Body)))
+	return p.RenderForm(c, "Tasks", taskForms(p, c.Markup.Tasks(p.Body)))
 }
 
 func tickTask(c *pages.Request, p post) error {

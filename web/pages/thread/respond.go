@@ -12,13 +12,13 @@ import (
 	"forge/web/view"
 )
 
-// Show responds with a form or a menu: as a fragment for htmx, and otherwise on a page of its own.
-func (s Subject) Show(c *pages.Request, heading string, part templ.Component) error {
+// RenderForm responds with a form or a menu: as a fragment for htmx, and otherwise on a page of its own.
+func (s Subject) RenderForm(c *pages.Request, heading string, part templ.Component) error {
 	return c.Render(s.partOrPage(c, heading, part))
 }
 
-// Retry responds like Show, with a form that was rejected and its error.
-func (s Subject) Retry(c *pages.Request, heading string, form *view.Form, err error, part templ.Component) error {
+// RenderFormError responds like RenderForm, with a form that was rejected and its error.
+func (s Subject) RenderFormError(c *pages.Request, heading string, form *view.Form, err error, part templ.Component) error {
 	c.ReplaceForm()
 	return c.RenderFormError(form, err, s.partOrPage(c, heading, part))
 }
@@ -30,8 +30,8 @@ func (s Subject) partOrPage(c *pages.Request, heading string, part templ.Compone
 	return partPage(c.Frame(heading+" · "+s.Issue.Ref()), s, heading, part)
 }
 
-// Changed responds to a successful change that shows on every page of the timeline, such as a new title.
-func (s Subject) Changed(c *pages.Request) error { return Reload(c, s.Issue.IssueRef) }
+// ReloadTimeline responds to a successful change that shows on every page of the timeline, such as a new title.
+func (s Subject) ReloadTimeline(c *pages.Request) error { return Reload(c, s.Issue.IssueRef) }
 
 // changedAt responds to a successful change by showing the comment or, if that is nil, the end of the timeline.
 func (s Subject) changedAt(c *pages.Request, comment *models.Comment) error {

@@ -63,7 +63,7 @@ func setRole(c *pages.Request, in access.Org) error {
 	}
 	role, err := models.ParseOrgRole(c.Form().Get("role"))
 	if err == nil {
-		err = c.ShowEnded(c.Orgs.SetRole(c.Context(), in, userID, role))
+		err = c.ReportAccessLoss(c.Orgs.SetRole(c.Context(), in, userID, role))
 	}
 	if err != nil {
 		return renderMembers(c, in, err)
@@ -76,7 +76,7 @@ func removeMember(c *pages.Request, in access.Org) error {
 	if err != nil {
 		return err
 	}
-	if err := c.ShowEnded(c.Orgs.RemoveMember(c.Context(), in, userID)); err != nil {
+	if err := c.ReportAccessLoss(c.Orgs.RemoveMember(c.Context(), in, userID)); err != nil {
 		return renderMembers(c, in, err)
 	}
 	return c.RedirectWithFlash(path(in, ""), "Removed them from "+in.Slug+", with their teams and their access.")
@@ -94,7 +94,7 @@ func setVisibility(c *pages.Request, in access.Org) error {
 }
 
 func leave(c *pages.Request, in access.Org) error {
-	if err := c.ShowEnded(c.Orgs.Leave(c.Context(), in)); err != nil {
+	if err := c.ReportAccessLoss(c.Orgs.Leave(c.Context(), in)); err != nil {
 		return renderMembers(c, in, err)
 	}
 	return c.RedirectWithFlash("/", "You have left "+in.Slug+".")

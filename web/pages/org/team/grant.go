@@ -48,7 +48,7 @@ func grant(c *pages.Request, team *teams.Team) error {
 	}
 	repo, err := c.Teams.FindRepo(c.Context(), team, form.Get("repo"))
 	if err == nil {
-		err = c.ShowEnded(c.Teams.Grant(c.Context(), team, repo, role))
+		err = c.ReportAccessLoss(c.Teams.Grant(c.Context(), team, repo, role))
 	}
 	if err != nil {
 		return renderGrants(c, team, form, err)
@@ -61,7 +61,7 @@ func revoke(c *pages.Request, team *teams.Team) error {
 	if err != nil {
 		return err
 	}
-	if err := c.ShowEnded(c.Teams.Revoke(c.Context(), team, repo)); err != nil {
+	if err := c.ReportAccessLoss(c.Teams.Revoke(c.Context(), team, repo)); err != nil {
 		return err
 	}
 	return c.RedirectWithFlash(grantsPath(team), "Took "+team.Mention()+" off "+repo.FullName()+".")

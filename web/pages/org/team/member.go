@@ -53,7 +53,7 @@ func setMember(c *pages.Request, team *teams.Team) error {
 }
 
 func removeMember(c *pages.Request, team *teams.Team) error {
-	if err := c.ShowEnded(c.Teams.RemoveMember(c.Context(), team, c.Form().Get("user"))); err != nil {
+	if err := c.ReportAccessLoss(c.Teams.RemoveMember(c.Context(), team, c.Form().Get("user"))); err != nil {
 		return err
 	}
 	// A user who leaves a secret team can no longer see its page.

@@ -61,14 +61,14 @@ func renderSettings(c *pages.Request, team *teams.Team, form *view.Form, refusal
 func saveSettings(c *pages.Request, team *teams.Team) error {
 	form := c.Form()
 	updated, err := c.Teams.Update(c.Context(), team, settingsOf(form))
-	if err := c.ShowEnded(updated.Ended, err); err != nil {
+	if err := c.ReportAccessLoss(updated.Ended, err); err != nil {
 		return renderSettings(c, team, form, err)
 	}
 	return c.RedirectWithFlash(updated.Path(), "Saved the team's settings.")
 }
 
 func deleteTeam(c *pages.Request, team *teams.Team) error {
-	if err := c.ShowEnded(c.Teams.Delete(c.Context(), team)); err != nil {
+	if err := c.ReportAccessLoss(c.Teams.Delete(c.Context(), team)); err != nil {
 		return err
 	}
 	return c.RedirectWithFlash(org.Path(team.Org, "/teams"), "Deleted "+team.Mention()+".")

@@ -70,7 +70,7 @@ func setCollaborator(c *pages.Request, repo access.Repo) error {
 	role, err := models.ParseRole(c.Form().Get("role"))
 	if err == nil {
 		result, err = c.Repos.SetCollaborator(c.Context(), repo, c.Form().Get("user"), role)
-		err = c.ShowEnded(result.Ended, err)
+		err = c.ReportAccessLoss(result.Ended, err)
 	}
 	if err != nil {
 		return renderAccess(c, repo, refused(c, "person", err))
@@ -80,7 +80,7 @@ func setCollaborator(c *pages.Request, repo access.Repo) error {
 
 func removeCollaborator(c *pages.Request, repo access.Repo) error {
 	result, err := c.Repos.RemoveCollaborator(c.Context(), repo, c.Form().Get("user"))
-	if err := c.ShowEnded(result.Ended, err); err != nil {
+	if err := c.ReportAccessLoss(result.Ended, err); err != nil {
 		return err
 	}
 	return accessChanged(c, repo, result.User.Login+" is no longer a collaborator on "+repo.FullName()+".")
@@ -95,7 +95,7 @@ func grantTeam(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return err
 	}
-	if err := c.ShowEnded(c.Teams.Grant(c.Context(), team, repo, role)); err != nil {
+	if err := c.ReportAccessLoss(c.Teams.Grant(c.Context(), team, repo, role)); err != nil {
 		return err
 	}
 	return accessChanged(c, repo, team.Mention()+" has "+string(role)+" access.")
@@ -106,7 +106,7 @@ func revokeTeam(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return err
 	}
-	if err := c.ShowEnded(c.Teams.Revoke(c.Context(), team, repo)); err != nil {
+	if err := c.ReportAccessLoss(c.Teams.Revoke(c.Context(), team, repo)); err != nil {
 		return err
 	}
 	return accessChanged(c, repo, team.Mention()+" no longer has a role on "+repo.FullName()+".")

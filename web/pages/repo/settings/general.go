@@ -99,7 +99,7 @@ func transfer(c *pages.Request, repo access.Repo) error {
 		return renderGeneral(c, repo, refused(c, "transfer", err))
 	}
 	transferred, err := c.Repos.Transfer(c.Context(), repo, owner, c.Form().Get("name"))
-	if err := c.ShowEnded(transferred.Ended, err); err != nil {
+	if err := c.ReportAccessLoss(transferred.Ended, err); err != nil {
 		return renderGeneral(c, repo, refused(c, "transfer", err))
 	}
 	return moved(c, transferred.Repo)
@@ -114,7 +114,7 @@ func setVisibility(c *pages.Request, repo access.Repo) error {
 	if err == nil {
 		var result repos.Result
 		result, err = c.Repos.Edit(c.Context(), repo, repos.Edit{Private: &private})
-		err = c.ShowEnded(result.Ended, err)
+		err = c.ReportAccessLoss(result.Ended, err)
 	}
 	switch {
 	case err != nil:
