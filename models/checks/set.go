@@ -16,10 +16,10 @@ import (
 	"forge/models/platform/text"
 )
 
-// These limit the checks of a commit.
+// Limits on checks. A check is a named status of a commit, such as a CI result.
 const (
 	MaxNameChars = 255
-	MaxPerCommit = 1000
+	MaxPerCommit = 1000 // distinct names
 	MaxPerCheck  = 1000 // reports kept for one check; the oldest are deleted
 
 	maxDescriptionChars = 1000

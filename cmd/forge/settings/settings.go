@@ -77,10 +77,10 @@ func (s *Settings) table() []setting {
 		{name: "ACME_URL", initial: "https://acme-v02.api.letsencrypt.org/directory", set: into(&s.ACMEURL, urlOf("https")),
 			meaning: "Directory of the authority that issues those certificates"},
 		{name: "TRUSTED_PROXIES", set: into(&s.TrustedProxies, networks),
-			meaning: "Addresses or ranges whose X-Forwarded-* headers are believed"},
-		{name: "DATABASE_URL", unset: "A private child", secret: true, set: into(&s.DatabaseURL, databaseURL),
+			meaning: "Addresses or ranges whose X-Forwarded-* headers are trusted"},
+		{name: "DATABASE_URL", unset: "A private one, which Forge starts", secret: true, set: into(&s.DatabaseURL, databaseURL),
 			meaning: "An outside PostgreSQL, such as postgres://forge:password@db/forge"},
-		{name: "REDIS_URL", unset: "A private child", secret: true, set: into(&s.RedisURL, redisURL),
+		{name: "REDIS_URL", unset: "A private one, which Forge starts", secret: true, set: into(&s.RedisURL, redisURL),
 			meaning: "An outside Redis, such as redis://cache:6379/0; with ?master_name=NAME, a Sentinel"},
 		{name: "BLOB_URL", unset: "blobs/ in the data folder", secret: true, set: into(&s.Blobs, blobsURL),
 			meaning: "Where avatars, attachments and LFS objects go: a folder, or a bucket such as s3://KEY:SECRET@bucket/prefix?region=eu-west-1"},
@@ -107,7 +107,7 @@ func (s *Settings) table() []setting {
 		{name: "LOG_FORMAT", initial: "text", set: into(&s.LogFormat, oneOf("text", "json")),
 			meaning: "Format of the log on standard error: text or json"},
 		{name: "LOG_LEVEL", initial: "info", set: into(&s.LogLevel, logLevel),
-			meaning: "Least that is logged: debug, info, warn or error"},
+			meaning: "The lowest level that is logged: debug, info, warn or error"},
 	}
 	for _, limit := range s.Limits.All() {
 		rows = append(rows, limitSetting(limit))

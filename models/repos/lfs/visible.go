@@ -30,7 +30,7 @@ func (s *Service) walkLimit(repo access.Repo) git.WalkLimit {
 	}
 }
 
-// hidden returns the hashes of the given objects that only unreachable commits point at.
+// hidden returns the OIDs of the given LFS objects whose pointer files appear only in unreachable commits.
 func (s *Service) hidden(ctx context.Context, repoID int64, held []Object, limit git.WalkLimit) ([]string, error) {
 	// Nearly all pointers have the canonical form, so compute their blob ids. The slow scan for pointers in other forms is needed
 	// only if a canonical pointer is unreachable.

@@ -14,7 +14,7 @@ import (
 	"forge/sshd/commands/cli"
 )
 
-// issueArgs are the arguments that name the issues of a command, with the -R flag that a bare number needs.
+// issueArgs holds the parameters that say which issues a command acts on. An issue given only by its number also needs -R.
 type issueArgs struct {
 	issues, repo *cmdline.Param
 	comment      *cmdline.Param // --comment; nil if the command has no such flag

@@ -45,8 +45,8 @@ func New(dir string, budget int64, timeout time.Duration) *Cache {
 // Serve writes the response to out. It calls produce only if the response is neither cached nor being produced. If
 // ctx ends during a blocked Write, Serve returns at once, and the owner of out must interrupt that Write.
 //
-// The first requester gets the response as it is produced. Later requesters wait until it is complete, so that they can still
-// call produce if it fails or cannot be cached. They could not switch midway, because two runs may produce different packs.
+// The first requester gets the response as it is produced. Later requesters get nothing until it is complete, so that they can call
+// produce themselves if the first run fails or cannot be cached. A second run could not finish a half-sent pack: its bytes may differ.
 func (c *Cache) Serve(ctx context.Context, key Key, out io.Writer, produce Producer) error {
 	e, first := c.join(ctx, key, produce)
 	if e == nil {
