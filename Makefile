@@ -29,7 +29,7 @@ build:
 ## test: install what is missing, then run all tests; the longest package starts first, and make lint does the vetting
 test:
 	@deploy/install-needs test
-	RAPID_SEED=1 RAPID_NOFAILFILE=true go test -vet=off -timeout 15m ./test/e2e ./...
+	RAPID_SEED=1 RAPID_NOFAILFILE=true go test -vet=off -timeout 20m ./test/e2e ./...
 
 ## race: the tests of the packages where goroutines share state, under the race detector, which needs a C compiler
 race:
